@@ -1,8 +1,8 @@
 """Compiles the jit engine before any test starts, so that no test's time or output includes it."""
 
-from frugalgp._engine import jobs
-from frugalgp._engine.replay import replay
-from frugalgp._population import choose_engine
+from frugalgp._engine.engines import choose_engine
+from frugalgp._engine.generation import jobs
+from frugalgp._engine.scheme.interleaving import replay
 
 
 def pytest_sessionstart(session):

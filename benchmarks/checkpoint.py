@@ -17,10 +17,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from frugalgp import Execution, Problem, Settings, resume
-from frugalgp._checkpoint.header import Options, write_experiment
-from frugalgp._checkpoint.store import claim
-from frugalgp._running.lineage import Lineage
-from frugalgp._running.memory import resident_bytes
+from frugalgp._core.machine import resident_bytes
+from frugalgp._run.checkpoint.checkpoint_file import claim
+from frugalgp._run.checkpoint.experiment import Options, write_experiment
+from frugalgp._run.evolution import Evolution
 
 
 class Cost(NamedTuple):
@@ -37,9 +37,9 @@ def measure(action: Callable[[], object]) -> Cost:
     return Cost(seconds, int(peak) * 1024)
 
 
-def compare(lineage: Lineage, folder: Path, repeats: int) -> int:
+def compare(evolution: Evolution, folder: Path, repeats: int) -> int:
     """Save the population both ways, in turn, and return the resident memory that it takes."""
-    line = lineage.advance(lambda: False).as_json()
+    line = evolution.advance(lambda: False).as_json()
     options = Options(
         generations=0,
         digest=False,
@@ -53,8 +53,8 @@ def compare(lineage: Lineage, folder: Path, repeats: int) -> int:
 
     def write_plainly() -> None:
         with (folder / "plain").open("wb") as file:
-            for index in range(lineage.settings.population):
-                for piece in lineage.population.pieces(index):
+            for index in range(evolution.settings.population):
+                for piece in evolution.population.pieces(index):
                     file.write(piece)
             file.flush()
             os.fsync(file.fileno())
@@ -62,8 +62,8 @@ def compare(lineage: Lineage, folder: Path, repeats: int) -> int:
     def save() -> None:
         with claim(folder / "checkpoint", overwrite=False) as store, store.writing() as writer:
             options.write(writer)
-            write_experiment(writer, lineage.problem, lineage.settings)
-            lineage.save(writer)
+            write_experiment(writer, evolution.problem, evolution.settings)
+            evolution.save(writer)
 
     resident, ratios, peak = resident_bytes(), [], 0
     print(f"{line['total_nodes']:,} bytes of trees; {resident:,} resident")
@@ -89,9 +89,9 @@ def main() -> None:
     nodes = int(arguments.gigabytes * 1e9 / arguments.population)
     settings = Settings(population=arguments.population, initial_nodes=nodes)
     with tempfile.TemporaryDirectory(dir=arguments.folder) as name:
-        with closing(Lineage(Problem.sextic(), settings, Execution())) as lineage:
-            resident = compare(lineage, Path(name), arguments.repeats)
-        del lineage
+        with closing(Evolution(Problem.sextic(), settings, Execution())) as evolution:
+            resident = compare(evolution, Path(name), arguments.repeats)
+        del evolution
         load = measure(lambda: resume(Path(name) / "checkpoint"))
     print(f"load and validate: {load.seconds:.2f} s, {load.peak_bytes / resident - 1:+.2%} memory")
 

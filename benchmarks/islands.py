@@ -16,8 +16,9 @@ from pathlib import Path
 from distributed import Client
 
 from frugalgp import Execution, Generation, Problem, Settings, run
-from frugalgp._islands.connection import local_cluster
-from frugalgp._running.memory import in_units, resident_bytes
+from frugalgp._core.machine import resident_bytes
+from frugalgp._run.budget import in_units
+from frugalgp._run.islands.connection import local_cluster
 
 ONE_THREAD = Execution(threads=1)
 

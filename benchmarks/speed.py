@@ -16,8 +16,9 @@ import yardstick
 from harness import CONCRETE, Line, main, rate, run, total
 
 from frugalgp import Execution, Problem, Settings
-from frugalgp._engine import population as fast
-from frugalgp._population import Population, open_population
+from frugalgp._core.population import Population
+from frugalgp._engine.engines import open_population
+from frugalgp._engine.generation import master as fast
 
 REPEATS = range(3)
 

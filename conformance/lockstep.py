@@ -6,10 +6,10 @@ from contextlib import closing
 import pytest
 
 from frugalgp import Execution, Problem
-from frugalgp._conform.compare import first_difference
-from frugalgp._conform.engines import describe
-from frugalgp._conform.vectors import Vector
-from frugalgp._population import open_population
+from frugalgp._engine.engines import open_population
+from frugalgp._tools.conform.answers import describe
+from frugalgp._tools.conform.compare import first_difference
+from frugalgp._tools.conform.vectors import Vector
 
 needs_numba = pytest.mark.skipif(not importlib.util.find_spec("numba"), reason="no numba")
 FAST_ENGINES = ["numpy", pytest.param("jit", marks=needs_numba)]

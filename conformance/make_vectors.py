@@ -7,8 +7,8 @@ from pathlib import Path
 import samples
 
 from frugalgp import Execution
-from frugalgp._conform.engines import answer
-from frugalgp._conform.vectors import float32_bits
+from frugalgp._tools.conform.answers import answer
+from frugalgp._tools.conform.vectors import float32_bits
 from frugalgp_reference.options.functions import UNARY
 from frugalgp_reference.options.islands import Migration
 from frugalgp_reference.options.settings import Options

@@ -7,13 +7,13 @@ import pytest
 from lockstep import ENGINES
 
 from frugalgp import Execution
-from frugalgp._conform import vectors
-from frugalgp._conform.compare import first_difference
-from frugalgp._conform.engines import answer
-from frugalgp._engine import buffers, schedule
-from frugalgp._engine import replay as fast_replay
-from frugalgp._trace.cases import Case
-from frugalgp._trace.replay import replay
+from frugalgp._engine.scheme import buffers, schedule
+from frugalgp._engine.scheme import interleaving as fast_replay
+from frugalgp._tools.conform import vectors
+from frugalgp._tools.conform.answers import answer
+from frugalgp._tools.conform.compare import first_difference
+from frugalgp._tools.trace.cases import Case
+from frugalgp._tools.trace.replay import replay
 from frugalgp_reference.buffers import OutOfBuffers
 from frugalgp_reference.schedule import Nursery
 

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from frugalgp._cli.main import main
-from frugalgp._conform import vectors
+from frugalgp._tools.conform import vectors
 from frugalgp_reference import operators
 
 PROGRAM = """

@@ -8,9 +8,9 @@ import pytest
 import samples
 from lockstep import FAST_ENGINES
 
-from frugalgp._conform.engines import apply_function
-from frugalgp._conform.vectors import float32_bits
-from frugalgp._primitives import PRIMITIVES
+from frugalgp._core.primitives import PRIMITIVES
+from frugalgp._tools.conform.answers import apply_function
+from frugalgp._tools.conform.vectors import float32_bits
 
 ARITY = {primitive.name: primitive.arity for primitive in PRIMITIVES}
 COUNTS = [20_000, pytest.param(100_000, marks=pytest.mark.slow)]

@@ -11,9 +11,10 @@ import samples
 from lockstep import ENGINES, PLAIN, assert_same, history, needs_numba
 
 from frugalgp import Execution, Problem, Settings
-from frugalgp._conform.vectors import from_bits
-from frugalgp._population import Abandoned, open_population
-from frugalgp._settings import SCHEMES
+from frugalgp._core.population import Abandoned
+from frugalgp._core.settings import SCHEMES
+from frugalgp._engine.engines import open_population
+from frugalgp._tools.conform.vectors import from_bits
 
 PROBLEM = Problem(**samples.table(3, columns=1))
 RUNS = {

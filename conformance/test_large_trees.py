@@ -10,9 +10,9 @@ from lockstep import FAST_ENGINES, PLAIN, assert_same, history, needs_numba
 from samples import EVERY_FUNCTION, MUTATIONS, table
 
 from frugalgp import Execution, Problem, Settings
-from frugalgp._conform.vectors import from_bits
-from frugalgp._population import open_population
-from frugalgp._settings import EVALUATIONS, SCHEMES
+from frugalgp._core.settings import EVALUATIONS, SCHEMES
+from frugalgp._engine.engines import open_population
+from frugalgp._tools.conform.vectors import from_bits
 
 LEFT_COMB = bytes([0, 1] * 1500) + bytes([4, 9, 20] * 1000) + b"\x04"
 RIGHT_COMB = bytes([1, 4, 0, 9] * 1500) + b"\x04"

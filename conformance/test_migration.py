@@ -6,8 +6,8 @@ import pytest
 from lockstep import ENGINES
 
 from frugalgp import Execution, Problem, Settings, run
-from frugalgp._conform.islands import answer_islands
-from frugalgp._settings import SCHEMES
+from frugalgp._core.settings import SCHEMES
+from frugalgp._tools.conform.island_answers import answer_islands
 from frugalgp_reference import fitness
 from frugalgp_reference.options import assembly, islands
 from frugalgp_reference.options.islands import Migration

@@ -13,8 +13,8 @@ from lockstep import PLAIN, history
 import frugalgp_reference
 from frugalgp import Execution, Problem
 from frugalgp import Settings as ProductSettings
-from frugalgp._conform.vectors import from_bits
-from frugalgp._population import open_population
+from frugalgp._engine.engines import open_population
+from frugalgp._tools.conform.vectors import from_bits
 from frugalgp_reference import experiment, operators
 from frugalgp_reference.fitness import Interpreter, evaluate, sextic
 from frugalgp_reference.options import assembly, terms

@@ -10,8 +10,8 @@ import samples
 from lockstep import ENGINES, FAST_ENGINES, PLAIN, assert_same, history, problem_of
 
 from frugalgp import Execution, Problem, Settings
-from frugalgp._conform.vectors import from_bits
-from frugalgp._settings import EVALUATIONS, SCHEMES
+from frugalgp._core.settings import EVALUATIONS, SCHEMES
+from frugalgp._tools.conform.vectors import from_bits
 
 SCENARIOS = samples.scenarios()
 ROWS = (1, 15, 16, 17, 31, 33, 47, 48, 49, 95, 96, 97, 257, 1030)

@@ -6,25 +6,25 @@ scikit-learn and so is imported on first use. docs/library.md lists them.
 
 from typing import TYPE_CHECKING
 
-from ._breed.api import breed, breed_pooled
-from ._breed.deap import eaSimple
-from ._breed.outcomes import BreedError, BreedInterrupted, Brood
-from ._breed.plan import Twins
-from ._errors import FrugalError, InputError, OutOfMemoryError
-from ._evolution import resume, run
+from ._core.errors import FrugalError, InputError, OutOfMemoryError
+from ._core.problem import Problem
+from ._core.settings import Execution, Settings
+from ._core.tree import Tree
+from ._fit.fitting import fit
+from ._fit.watch import FitProgress
 from ._formulas.formula import Formula
-from ._models.model import Candidate, Model, Search
-from ._models.scores import Score
-from ._problem import Problem
-from ._running.records import Generation, Result, RunError
-from ._search.fitting import fit
-from ._search.watch import FitProgress
-from ._settings import Execution, Settings
+from ._formulas.models.model import Candidate, Model, Search
+from ._formulas.models.scores import Score
+from ._run.records import Generation, Result, RunError
+from ._run.run_and_resume import resume, run
 from ._tables import Table, read_table
-from ._tree import Tree
+from ._tools.breed.api import breed, breed_pooled
+from ._tools.breed.deap import eaSimple
+from ._tools.breed.outcomes import BreedError, BreedInterrupted, Brood
+from ._tools.breed.plan import Twins
 
 if TYPE_CHECKING:
-    from ._estimator import SymbolicRegressor as SymbolicRegressor
+    from ._fit.estimator import SymbolicRegressor as SymbolicRegressor
 
 __all__ = [
     "BreedError",
@@ -61,6 +61,6 @@ __all__ = [
 def __getattr__(name: str) -> object:
     if name != "SymbolicRegressor":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from ._estimator import SymbolicRegressor
+    from ._fit.estimator import SymbolicRegressor
 
     return SymbolicRegressor

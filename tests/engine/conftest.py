@@ -3,7 +3,7 @@ from contextlib import ExitStack, closing
 import pytest
 
 from frugalgp import Execution, Problem, Settings
-from frugalgp._population import choose_engine, open_population
+from frugalgp._engine.engines import choose_engine, open_population
 
 
 @pytest.fixture(params=["numpy", "jit"])

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from frugalgp import Execution, InputError, Problem, Settings, run
-from frugalgp._alphabet import Alphabet
+from frugalgp._core.alphabet import Alphabet
 
 
 @pytest.mark.parametrize(
@@ -89,7 +89,7 @@ def test_is_tree_agrees_with_a_plain_reading(nodes):
 def test_the_default_is_a_thread_a_core_only_where_threads_run_in_parallel(
     monkeypatch, engine, has_gil, threads
 ):
-    monkeypatch.setattr("frugalgp._settings.usable_cores", lambda: 6)
+    monkeypatch.setattr("frugalgp._core.settings.usable_cores", lambda: 6)
     monkeypatch.setattr("sys._is_gil_enabled", lambda: has_gil, raising=False)
     assert Execution(engine=engine).threads == threads
     assert Execution(engine=engine, threads=3).threads == 3

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from frugalgp import OutOfMemoryError, Problem
-from frugalgp._engine import memory
-from frugalgp._engine.native import bytes_at
-from frugalgp._engine.store import END, INDEX_SHARE, START, code_of, marks_of
+from frugalgp._engine.runtime import memory
+from frugalgp._engine.runtime.native import bytes_at
+from frugalgp._engine.storage.flat import END, INDEX_SHARE, START, code_of, marks_of
 
 SCHEMES = ["two-chains", "fitness-first", "two-populations"]
 

@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 from frugalgp import Execution, InputError, Problem, Settings
-from frugalgp._engine import schedule
-from frugalgp._population import Abandoned, open_population
+from frugalgp._core.population import Abandoned
+from frugalgp._engine.engines import open_population
+from frugalgp._engine.scheme import schedule
 
 SCHEMES = ["two-chains", "fitness-first", "two-populations"]
 ADD, SUB, X = 0, 1, 4

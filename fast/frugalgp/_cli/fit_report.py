@@ -5,9 +5,9 @@ import shutil
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from .._models.model import Model, Search
-from .._models.scores import Score
-from .._search.watch import FitProgress
+from .._fit.watch import FitProgress
+from .._formulas.models.model import Model, Search
+from .._formulas.models.scores import Score
 from .display import Display
 from .model_options import r2_text, score_text
 from .progress import duration

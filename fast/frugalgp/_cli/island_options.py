@@ -5,7 +5,7 @@ import dataclasses
 import statistics
 from collections.abc import Sequence
 
-from .._islands.migration import MIGRANTS, MIGRATE_EVERY, Migration
+from .._run.islands.migration import MIGRANTS, MIGRATE_EVERY, Migration
 from .values import whole
 
 

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from .._errors import FrugalError, InputError
+from .._core.errors import FrugalError, InputError
 
 # Only the chosen command's module is imported, which keeps start-up short.
 _COMMANDS = {

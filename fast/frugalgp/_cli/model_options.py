@@ -4,9 +4,9 @@ import argparse
 import os
 from pathlib import Path
 
-from .._errors import InputError
-from .._models.model import Model
-from .._models.scores import Score
+from .._core.errors import InputError
+from .._formulas.models.model import Model
+from .._formulas.models.scores import Score
 from .values import whole
 
 

@@ -3,8 +3,9 @@
 from datetime import timedelta
 from typing import TYPE_CHECKING, NamedTuple
 
-from .._running.memory import in_units, resident_bytes
-from .._running.records import Generation
+from .._core.machine import resident_bytes
+from .._run.budget import in_units
+from .._run.records import Generation
 from .display import Display
 
 if TYPE_CHECKING:

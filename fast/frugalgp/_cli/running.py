@@ -8,12 +8,12 @@ from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from pathlib import Path
 
-from .._errors import InputError
-from .._formulas.text import quote
-from .._population import choose_engine
-from .._running.controls import CHECKPOINT_EVERY
-from .._running.records import Result, RunError
-from .._settings import Execution
+from .._core.errors import InputError
+from .._core.quoting import quote
+from .._core.settings import Execution
+from .._engine.engines import choose_engine
+from .._run.controls import CHECKPOINT_EVERY
+from .._run.records import Result, RunError
 from . import values
 from .display import say
 from .island_options import spread

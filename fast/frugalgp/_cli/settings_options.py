@@ -5,8 +5,8 @@ import dataclasses
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
-from .._primitives import OPCODES
-from .._settings import ENGINES, EVALUATIONS, LOSSES, SCHEMES, Execution, Settings
+from .._core.primitives import OPCODES
+from .._core.settings import ENGINES, EVALUATIONS, LOSSES, SCHEMES, Execution, Settings
 from .values import names, whole
 
 Fields = TypeVar("Fields", Settings, Execution)

@@ -4,8 +4,8 @@ import argparse
 import sys
 from collections.abc import Sequence
 
-from .._errors import InputError
-from .._problem import Problem
+from .._core.errors import InputError
+from .._core.problem import Problem
 from .._tables import Table, read_table
 from .._tables.grid import quote
 from .._tables.names import matches

@@ -5,15 +5,15 @@ from contextlib import closing
 
 import numpy as np
 
-from .._alphabet import Alphabet
-from .._arrays import Bytes, Doubles, Floats
-from .._problem import Cases
-from .._settings import Settings
-from . import jobs
-from .crew import Crew
-from .growth import make_room
-from .setup import new_data, new_rules, new_run, new_worker
-from .state import Worker
+from .._core.alphabet import Alphabet
+from .._core.arrays import Bytes, Doubles, Floats
+from .._core.problem import Cases
+from .._core.settings import Settings
+from .breeding.growth import make_room
+from .generation import jobs
+from .generation.setup import new_data, new_rules, new_run, new_worker
+from .generation.state import Worker
+from .runtime.thread_pool import Crew
 
 
 def _scored(

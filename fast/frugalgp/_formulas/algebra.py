@@ -6,7 +6,7 @@ The rows say which signs can be relied on: sqrt(x)**2 becomes x only if no x is 
 import math
 from collections.abc import Iterable
 
-from .arithmetic import Columns, evaluate
+from .evaluation import Columns, evaluate
 from .nodes import Leaf, Nodes, Op, fold
 from .protection import hide, show_where_used
 from .sums import Product, Sum, added, constant, factored, scaled, total, write_sum

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Doubles
-from .._errors import InputError
-from .arithmetic import Columns
-from .text import quote
+from .._core.arrays import Doubles
+from .._core.errors import InputError
+from .._core.quoting import quote
+from .evaluation import Columns
 
 
 def take_columns(table: Any, needed: Sequence[str], names: Sequence[str]) -> tuple[Columns, int]:

@@ -4,11 +4,11 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-from .._arrays import Doubles
-from .._errors import InputError
-from .._settings import whole_number
-from .arithmetic import evaluate
+from .._core.arrays import Doubles
+from .._core.errors import InputError
+from .._core.settings import whole_number
 from .columns import take_columns
+from .evaluation import evaluate
 from .latex import write_latex
 from .nodes import Nodes, printed_size, variables
 from .parsing import parse

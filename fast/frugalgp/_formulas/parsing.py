@@ -5,9 +5,10 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from .._errors import InputError
+from .._core.errors import InputError
+from .._core.quoting import BARE_NAME
 from .nodes import FUNCTIONS, Node, Nodes, Op
-from .text import BARE_NAME, LEVELS
+from .text import LEVELS
 
 _NAME = rf"{BARE_NAME.pattern}|`(?:[^`\\]|\\.)*`"
 _LEFT_SIDE = re.compile(rf"\s*({_NAME})\s*=")

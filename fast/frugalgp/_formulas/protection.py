@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .arithmetic import Columns, steps
+from .evaluation import Columns, steps
 from .nodes import Node, Nodes, Op, is_whole
 
 # The argument that each operator guards: against zero, against a negative value, or both.

@@ -3,7 +3,7 @@
 import operator
 from typing import Any
 
-from .._errors import InputError, missing_extra
+from .._core.errors import InputError, missing_extra
 from .nodes import Leaf, Nodes, Op, fold
 from .programs import is_small_whole, sympy_function
 

@@ -1,11 +1,11 @@
 """Writes a formula as infix text that `parsing` reads back to the same nodes."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
 
-from .nodes import FUNCTIONS, Leaf, Nodes, Op, fold
+from .._core.quoting import quote
+from .nodes import Leaf, Nodes, Op, fold
 
 SUM, PRODUCT, SIGN, POWER, ATOM = range(5)
 LEVELS = {
@@ -17,8 +17,6 @@ LEVELS = {
     Op.POW: POWER,
 }
 """How tightly each operator binds, as in Python."""
-
-BARE_NAME = re.compile(r"[^\W\d]\w*")
 
 
 class Piece(NamedTuple):
@@ -40,19 +38,6 @@ def number(value: float, digits: int | None = None) -> Piece:
     if abs(value) >= 1e6:
         text = min(text, np.format_float_scientific(value, trim="-"), key=len)
     return Piece(text, SIGN if value < 0 else ATOM)
-
-
-def quote(name: str) -> str:
-    """A variable as it is written in a formula: in backticks, unless it is a plain word."""
-    if BARE_NAME.fullmatch(name) and name not in FUNCTIONS and name != "pi":
-        return name
-    return "`" + "".join(map(_escape, name)) + "`"
-
-
-def _escape(character: str) -> str:
-    if character in "`\\":
-        return "\\" + character
-    return character if character.isprintable() else f"\\u{{{ord(character):x}}}"
 
 
 def call(function: str, *parts: Piece) -> Piece:

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain
 
-from .._arrays import Doubles
-from .._errors import InputError
+from .._core.arrays import Doubles
+from .._core.errors import InputError
 from .grid import SPACES, Row, fault, filled_width
 from .layout import sample_of
 from .numerals import is_missing, is_number, parse_lines

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Protocol, TypeAlias
 
-from .._arrays import Doubles
-from .._errors import InputError
+from .._core.arrays import Doubles
+from .._core.errors import InputError
 
 Row: TypeAlias = tuple[int, list[str]]
 """The line on which a row starts, counting from 1, and its cells."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import dropwhile, islice
 from typing import NamedTuple
 
-from .._errors import InputError
+from .._core.errors import InputError
 from . import limits
 from .grid import SPACES, Grid, Row, count, fault, filled_width, quote
 from .header import Shape, is_comment

@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 
-from .._errors import InputError
+from .._core.errors import InputError
 from .grid import listing, quote
 
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._arrays import Doubles
+from .._core.arrays import Doubles
 
 POINT, COMMA = ".", ","
 OTHER_MARK = {POINT: COMMA, COMMA: POINT}

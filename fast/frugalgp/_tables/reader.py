@@ -4,9 +4,10 @@ import io
 from collections.abc import Sequence
 from itertools import chain
 
-from .._errors import InputError
-from .._settings import one_of, whole_number
+from .._core.errors import InputError
+from .._core.settings import one_of, whole_number
 from . import limits
+from .cells import Parser
 from .delimited import open_delimited
 from .grid import SPACES, Grid, quote
 from .layout import Layout, find_layout
@@ -14,7 +15,6 @@ from .marks import MARK_NAMES, find_mark
 from .names import find_column, label_columns, matches, refuse_duplicates, unknown_column
 from .source import Source, decode, name_of, read_chunks, whole_lines
 from .table import Table
-from .values import Parser
 
 _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": SPACES}
 _MARKS = {word: mark for mark, name in MARK_NAMES.items() for word in (name, mark)}

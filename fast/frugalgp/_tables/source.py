@@ -12,7 +12,7 @@ from contextlib import nullcontext
 from itertools import chain
 from typing import IO, TypeAlias
 
-from .._errors import InputError
+from .._core.errors import InputError
 from . import limits
 from .grid import fault
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._arrays import Doubles, Ints
-from .._errors import InputError
-from .._problem import MAX_VARIABLES, Problem
+from .._core.arrays import Doubles, Ints
+from .._core.errors import InputError
+from .._core.problem import MAX_VARIABLES, Problem
 from .grid import fault, listing, quote
 from .layout import Layout
 from .names import find_column

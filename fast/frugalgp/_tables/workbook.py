@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
-from .._errors import InputError, missing_extra
+from .._core.errors import InputError, missing_extra
 from . import limits
 from .grid import Row, count, filled_width, listing, quote
 from .layout import sample_of

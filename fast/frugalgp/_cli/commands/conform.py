@@ -7,11 +7,11 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 
-from ..._conform import engines, program, vectors
-from ..._conform.compare import first_difference
-from ..._errors import InputError
-from ..._population import choose_engine
-from ..._settings import ENGINES, EVALUATIONS, SCHEMES, Execution
+from ..._core.errors import InputError
+from ..._core.settings import ENGINES, EVALUATIONS, SCHEMES, Execution
+from ..._engine.engines import choose_engine
+from ..._tools.conform import answers, program, vectors
+from ..._tools.conform.compare import first_difference
 from ..settings_options import THREADS_HELP
 
 _EXECUTION_OPTIONS = ("engine", "threads", "evaluation", "scheme")
@@ -63,15 +63,15 @@ def execute(arguments: argparse.Namespace) -> int:
     if words := arguments.program[arguments.program[:1] == ["--"] :]:
         if given:
             raise InputError(f"--{next(iter(given))} is for our engines. Drop it, or the program.")
-        with closing(program.ask(words, requests)) as answers:
-            return 0 if _check("program", chosen, answers) else 1
+        with closing(program.ask(words, requests)) as replies:
+            return 0 if _check("program", chosen, replies) else 1
 
     passed = []
     for engine in _engines(arguments.engine):
         given["engine"] = engine
         execution = Execution(**given)
-        engines.warm_up(execution, lambda message: print(message, file=sys.stderr))
-        passed.append(_check(engine, chosen, (engines.answer(r, execution) for r in requests)))
+        answers.warm_up(execution, lambda message: print(message, file=sys.stderr))
+        passed.append(_check(engine, chosen, (answers.answer(r, execution) for r in requests)))
     return 0 if all(passed) else 1
 
 
@@ -84,10 +84,10 @@ def _engines(requested: str | None) -> list[str]:
     return ["reference", "numpy"]
 
 
-def _check(who: str, chosen: Sequence[vectors.Vector], answers: Iterable[object]) -> bool:
+def _check(who: str, chosen: Sequence[vectors.Vector], replies: Iterable[object]) -> bool:
     """Print each vector's first difference, then a tally. True if some match and none differs."""
     tally: Counter[str] = Counter()
-    for vector, answer in zip(chosen, answers, strict=True):
+    for vector, answer in zip(chosen, replies, strict=True):
         if answer is None:
             tally["skipped"] += 1
         elif (difference := first_difference(vector, answer)) is None:

@@ -2,7 +2,7 @@
 
 import argparse
 
-from ..._errors import InputError
+from ..._core.errors import InputError
 from ..._formulas.formula import Formula
 from ..._formulas.protection import show_everywhere
 from ..model_options import add_size_option, read_model, require_model_or_formula

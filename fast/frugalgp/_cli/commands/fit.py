@@ -5,16 +5,16 @@ import dataclasses
 from contextlib import nullcontext
 from pathlib import Path
 
-from ..._evolution import refuse_same_file
+from ..._core.settings import Settings
+from ..._fit import options as defaults
+from ..._fit.fitting import restarting_formulas, search
+from ..._fit.on_islands import evolver
+from ..._fit.options import Options
+from ..._fit.watch import Watch
 from ..._formulas.formula import Formula
-from ..._islands.venue import default_execution
-from ..._models.model import Model
-from ..._search import options as defaults
-from ..._search.fitting import restarting_formulas, search
-from ..._search.on_islands import evolver
-from ..._search.options import Options
-from ..._search.watch import Watch
-from ..._settings import Settings
+from ..._formulas.models.model import Model
+from ..._run.islands.cluster import default_execution
+from ..._run.run_and_resume import refuse_same_file
 from .. import values
 from ..display import say
 from ..fit_report import FitDisplay, ending, report

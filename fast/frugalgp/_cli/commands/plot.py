@@ -8,10 +8,10 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from ..._errors import InputError, missing_extra
-from ..._models.model import Model
-from ..._plots.logs import History, read_log
+from ..._core.errors import InputError, missing_extra
+from ..._formulas.models.model import Model
 from ..._tables.source import name_of, read_chunks, read_lines
+from ..._tools.plots.logs import History, read_log
 from ..table_options import add_reader_options, read_columns
 
 _FORMATS = (".png", ".svg", ".pdf")
@@ -64,8 +64,8 @@ def _is_model(file: str) -> bool:
 
 
 def _plot_model(arguments: argparse.Namespace, out: Path, notes: list[str]) -> None:
-    from ..._plots.canvas import save
-    from ..._plots.models import draw_model
+    from ..._tools.plots.canvas import save
+    from ..._tools.plots.models import draw_model
 
     path, *tables = arguments.files
     if len(tables) > 1 or any(map(_is_model, tables)):
@@ -84,8 +84,8 @@ def _plot_model(arguments: argparse.Namespace, out: Path, notes: list[str]) -> N
 
 
 def _plot_logs(arguments: argparse.Namespace, out: Path, notes: list[str]) -> None:
-    from ..._plots.canvas import save
-    from ..._plots.runs import draw_runs
+    from ..._tools.plots.canvas import save
+    from ..._tools.plots.runs import draw_runs
 
     files, labels = arguments.files, arguments.label or _short_names(arguments.files)
     if len(labels) != len(files):

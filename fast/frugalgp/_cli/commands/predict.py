@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..._arrays import Doubles
+from ..._core.arrays import Doubles
 from ..._formulas.formula import Formula
 from ..._formulas.protection import show_where_used
 from ..._tables import Table

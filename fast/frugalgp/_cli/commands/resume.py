@@ -4,10 +4,10 @@ import argparse
 import dataclasses
 from functools import partial
 
-from ..._errors import InputError
-from ..._evolution import refuse_same_file, resume, resumed_execution, saved_options
-from ..._islands.migration import Migration
-from ..._settings import Settings
+from ..._core.errors import InputError
+from ..._core.settings import Settings
+from ..._run.islands.migration import Migration
+from ..._run.run_and_resume import refuse_same_file, resume, resumed_execution, saved_options
 from ..island_options import add_island_options
 from ..running import add_running_options, evolve
 from ..settings_options import add_execution_options, with_options

@@ -3,12 +3,12 @@
 import argparse
 from functools import partial
 
-from ..._errors import InputError
-from ..._evolution import refuse_same_file, run
-from ..._islands.venue import default_execution
-from ..._problem import Problem
-from ..._running.controls import GENERATIONS
-from ..._settings import Settings
+from ..._core.errors import InputError
+from ..._core.problem import Problem
+from ..._core.settings import Settings
+from ..._run.controls import GENERATIONS
+from ..._run.islands.cluster import default_execution
+from ..._run.run_and_resume import refuse_same_file, run
 from ..island_options import add_island_options, read_migration
 from ..running import add_running_options, evolve
 from ..settings_options import add_execution_options, add_settings_options, with_options

@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ..._arrays import Ints
-from ..._errors import InputError
-from ..._evolution import refuse_same_file
+from ..._core.arrays import Ints
+from ..._core.errors import InputError
+from ..._core.problem import Problem
 from ..._formulas.formula import Formula
+from ..._formulas.models.model import Model
+from ..._formulas.models.model_file import score_fields
+from ..._formulas.models.scores import Score
 from ..._formulas.parsing import left_side
-from ..._models.model import Model
-from ..._models.scores import Score
-from ..._models.storage import score_fields
-from ..._problem import Problem
+from ..._run.run_and_resume import refuse_same_file
 from ..model_options import (
     add_size_option,
     check_writable,

@@ -5,14 +5,14 @@ import json
 import sys
 from pathlib import Path
 
-from ..._errors import InputError
-from ..._population import choose_engine
-from ..._settings import ENGINES, whole_number
-from ..._trace.cases import Case, checked_case, read_cases, typed_numbers, typed_plan
-from ..._trace.page import page
-from ..._trace.recorder import record, seeded_plan
-from ..._trace.replay import replay
-from ..._trace.steps import Trace
+from ..._core.errors import InputError
+from ..._core.settings import ENGINES, whole_number
+from ..._engine.engines import choose_engine
+from ..._tools.trace.cases import Case, checked_case, read_cases, typed_numbers, typed_plan
+from ..._tools.trace.page import page
+from ..._tools.trace.recorder import record, seeded_plan
+from ..._tools.trace.replay import replay
+from ..._tools.trace.steps import Trace
 from ..values import whole
 
 # More would not fit on a screen. --replay has neither limit.
@@ -94,7 +94,7 @@ def _write_page(html: str, path: str) -> None:
 def _show(trace: Trace, wait: bool) -> None:
     from rich.console import Console
 
-    from ..._trace.terminal import print_steps, step_through
+    from ..._tools.trace.terminal import print_steps, step_through
 
     console = Console(highlight=False)
     at_a_terminal = sys.stdin is not None and sys.stdin.isatty() and sys.stdout.isatty()

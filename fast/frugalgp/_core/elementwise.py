@@ -1,0 +1,27 @@
+"""The exact steps, beyond the operators, that `arithmetic` needs. `jit.lanes` has their twins."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .arrays import Floats
+
+
+def select(mask: NDArray[np.bool_], yes: Floats | np.float32, no: Floats) -> Floats:
+    """`yes` where the mask is set, and `no` elsewhere."""
+    return np.where(mask, yes, no)
+
+
+def root(x: Floats) -> Floats:
+    """The square root."""
+    return np.sqrt(x)
+
+
+def power_of_two(k: Floats) -> Floats:
+    """2**k, for whole k from −126 to 127."""
+    return ((k.astype(np.int32) + 127) << 23).view(np.float32)
+
+
+def split(x: Floats) -> tuple[Floats, Floats]:
+    """m and e such that x = m × 2**e and 0.5 ≤ m < 1, for finite x above 0."""
+    m, e = np.frexp(x)
+    return m, e.astype(np.float32)

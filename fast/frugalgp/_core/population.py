@@ -1,0 +1,78 @@
+"""The one interface behind which every engine and scheme sits."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, Protocol
+
+from .arrays import Bytes, Doubles, Ints
+
+
+class Abandoned(Exception):
+    """`advance` was told to stop. The parents are gone, so the population cannot go on."""
+
+    def __init__(self, best: tuple[int, float] | None) -> None:
+        super().__init__("The generation was abandoned.")
+        self.best = best
+        """The index and fitness of the best child that was finished. `pieces` can still read it."""
+
+
+class Work(NamedTuple):
+    """What one generation took."""
+
+    interpreted_nodes: int
+    peak_buffers: int
+    worker_seconds: float
+    """Processor time in the parallel phases, summed over the workers."""
+    parallel_seconds: float
+    """Wall time of the parallel phases; the rest of a generation is serial."""
+
+
+class Population(Protocol):
+    """One generation at a time. Use it from one thread at a time, and `close` it."""
+
+    @property
+    def generation(self) -> int:
+        """The generation held: -1 until the first `advance` or `restore`."""
+
+    @property
+    def fitness(self) -> Doubles:
+        """Each individual's fitness. Read-only, and valid until the next `advance`."""
+
+    @property
+    def sizes(self) -> Ints:
+        """Each individual's node count. Read-only, and valid until the next `advance`."""
+
+    @property
+    def buffer_limit(self) -> int:
+        """The most tree buffers that the scheme may use."""
+
+    def advance(self, should_stop: Callable[[], bool]) -> Work:
+        """Make and evaluate the next generation.
+
+        `should_stop` is asked on the calling thread, about every 50 ms. If it says yes, this raises
+        `Abandoned`. A worker's exception, or `OutOfMemoryError`, stops the others and is raised.
+        """
+
+    def pieces(self, index: int) -> Iterator[Bytes]:
+        """An individual's nodes, in order, as views that are each valid until the next is taken."""
+
+    def restore(
+        self, generation: int, fitness: Doubles, sizes: Ints, fill: Callable[[int, Bytes], None]
+    ) -> None:
+        """Start a new population from a saved generation.
+
+        `fill(index, buffer)` is called for every individual in order, and must write a valid tree
+        or raise. A scheme may keep only what breeding needs, so `pieces` and `replace` must wait
+        until after the next `advance`.
+        """
+
+    def replace(self, index: int, code: Bytes, fitness: float) -> None:
+        """Put a valid tree in an individual's place, in any generation after 0."""
+
+    def held_bytes(self) -> int:
+        """Memory now held for trees, with their indexes and the workers' scratch space."""
+
+    def forecast_bytes(self) -> int:
+        """A cautious estimate of the most that `held_bytes` reaches in the next `advance`."""
+
+    def close(self) -> None:
+        """End the threads and give the memory back. Safe to repeat."""

@@ -1,0 +1,20 @@
+"""How a column's name is written in a formula."""
+
+import re
+
+from .._formulas.nodes import FUNCTIONS
+
+BARE_NAME = re.compile(r"[^\W\d]\w*")
+
+
+def quote(name: str) -> str:
+    """A variable as it is written in a formula: in backticks, unless it is a plain word."""
+    if BARE_NAME.fullmatch(name) and name not in FUNCTIONS and name != "pi":
+        return name
+    return "`" + "".join(map(_escape, name)) + "`"
+
+
+def _escape(character: str) -> str:
+    if character in "`\\":
+        return "\\" + character
+    return character if character.isprintable() else f"\\u{{{ord(character):x}}}"

@@ -1,0 +1,1 @@
+"""The random choices that make trees: generation 0, selection and variation."""

@@ -1,0 +1,1 @@
+"""From a tree to its fitness: the interpreter, climbing and the losses."""

@@ -1,0 +1,14 @@
+"""Applies the primitive that an opcode names. `jit_interpreter` has the twins."""
+
+from ..._core.arrays import Floats
+from ..._core.primitives import PRIMITIVES
+
+
+def binary(opcode: int, a: Floats, b: Floats) -> Floats:
+    """Apply a function of two arguments."""
+    return PRIMITIVES[opcode].kernel(a, b)
+
+
+def unary(opcode: int, x: Floats) -> Floats:
+    """Apply a function of one argument."""
+    return PRIMITIVES[opcode].kernel(x)

@@ -1,0 +1,1 @@
+"""One generation under each scheme: the master thread, and the workers' loops."""

@@ -1,0 +1,206 @@
+"""The reference engine behind the `Population` interface. It adds only meters and a way to stop."""
+
+import dataclasses
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from functools import partial
+from threading import Event, Lock
+
+import numpy as np
+
+from frugalgp_reference import fitness as reference_fitness
+from frugalgp_reference.arithmetic import Values
+from frugalgp_reference.buffers import Individual
+from frugalgp_reference.options import assembly
+from frugalgp_reference.options.settings import Options
+from frugalgp_reference.options.two_populations import TwoPopulations
+from frugalgp_reference.population import Population
+from frugalgp_reference.rng import Draw, Purpose, Stream
+from frugalgp_reference.schedule import Nursery
+
+from .._core.alphabet import Alphabet
+from .._core.arrays import Bytes, Doubles, Ints
+from .._core.errors import OutOfMemoryError
+from .._core.population import Abandoned, Work
+from .._core.problem import Cases, Problem
+from .._core.settings import Execution, Loss, Settings
+
+_POLL_SECONDS = 0.05
+_LARGEST_RAMPED_TREE = 63
+
+
+class _Stopped(Exception):
+    """Unwinds a worker, and then the master, from the middle of a generation."""
+
+
+class _StoppableStream(Stream):
+    stop: Event
+
+    def __getitem__(self, n: int) -> Draw:
+        if self.stop.is_set():
+            raise _Stopped
+        return super().__getitem__(n)
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class _StoppableOptions(Options):
+    """Can be stopped at any draw, since making one large tree, or a plan, may take minutes."""
+
+    stop: Event = dataclasses.field(default_factory=Event)
+
+    def stream(self, purpose: Purpose, generation: int, index: int) -> Stream:
+        stream = _StoppableStream(self.seed, self.island, purpose, generation, index)
+        stream.stop = self.stop
+        return stream
+
+
+class _MeteredInterpreter(reference_fitness.Interpreter):
+    """Counts nodes, and can be stopped within a tree, which may take Python minutes."""
+
+    def __init__(self, options: _StoppableOptions, problem: Problem) -> None:
+        inputs, target = problem.inputs.T.tolist(), problem.target.tolist()
+        cases = assembly.make_cases(options, inputs, target, problem.weights.tolist())
+        super().__init__(assembly.make_alphabet(options, len(inputs)), cases)
+        self.nodes = 0
+        self.stop = options.stop
+        self._lock = Lock()
+
+    def node(self, opcode: int, arguments: Sequence[Values]) -> Values:
+        if self.stop.is_set():
+            raise _Stopped
+        with self._lock:
+            self.nodes += 1
+        return super().node(opcode, arguments)
+
+
+class _TimedPopulation(Population):
+    """Times the parallel phase."""
+
+    worker_seconds = parallel_seconds = 0.0
+
+    def run_workers(self, workers: Sequence[Callable[[], None]]) -> None:
+        seconds: list[float] = []
+
+        def timed(worker: Callable[[], None]) -> None:
+            began = time.thread_time()
+            worker()
+            seconds.append(time.thread_time() - began)
+
+        began = time.perf_counter()
+        super().run_workers([partial(timed, worker) for worker in workers])
+        self.worker_seconds, self.parallel_seconds = sum(seconds), time.perf_counter() - began
+
+
+def _call_loss(loss: Loss, cases: reference_fitness.Cases, outputs: Sequence[float]) -> float:
+    columns = cases.target, outputs, cases.weights
+    return float(loss(*(np.array(column, np.float64) for column in columns)))
+
+
+def _options(settings: Settings) -> _StoppableOptions:
+    values = {field.name: getattr(settings, field.name) for field in dataclasses.fields(Options)}
+    if callable(settings.loss):
+        values["loss"] = partial(_call_loss, settings.loss)
+    return _StoppableOptions(**values)
+
+
+class ReferencePopulation:
+    """A `Population` that the reference evolves. It runs fitness-first as two-chains."""
+
+    def __init__(self, problem: Problem, settings: Settings, execution: Execution) -> None:
+        # Only so that bad input gets the same message from every engine.
+        Cases.of(problem, settings.scale)
+        Alphabet.of(settings, problem.names)
+
+        options = _options(settings)
+        self._interpreter = _MeteredInterpreter(options, problem)
+        self._open = partial(
+            _TimedPopulation,
+            assembly.make_operators(
+                options, self._interpreter, incrementally=execution.evaluation == "incremental"
+            ),
+            settings.population,
+            execution.threads,
+            TwoPopulations if execution.scheme == "two-populations" else Nursery,
+        )
+        self._core = self._open()
+        self._first_size = settings.initial_nodes or _LARGEST_RAMPED_TREE
+        self.generation = -1
+        self.buffer_limit = self._core.pool.capacity
+        self.fitness: Doubles = np.empty(0)
+        self.sizes: Ints = np.empty(0, np.int64)
+
+    def advance(self, should_stop: Callable[[], bool]) -> Work:
+        """Make the next generation on another thread, leaving this one to ask `should_stop`."""
+        core, interpreter = self._core, self._interpreter
+        interpreter.nodes = 0
+        interpreter.stop.clear()
+        stopped = False
+        with ThreadPoolExecutor(1) as thread:
+            try:
+                master = thread.submit(core.advance)
+                while not stopped and not wait([master], _POLL_SECONDS).done:
+                    stopped = should_stop()
+            finally:
+                interpreter.stop.set()
+        try:
+            with suppress(_Stopped):
+                master.result()
+        except MemoryError as error:
+            raise OutOfMemoryError(
+                f"The system refused memory in generation {core.generation}. "
+                "Use fewer or smaller trees."
+            ) from error
+        if stopped:
+            done = [
+                (each.index, each.fitness) for each in core.individuals if each.fitness is not None
+            ]
+            raise Abandoned(min(done, key=lambda child: child[1], default=None))
+        self._publish()
+        return Work(
+            interpreter.nodes, core.pool.max_used, core.worker_seconds, core.parallel_seconds
+        )
+
+    def pieces(self, index: int) -> Iterator[Bytes]:
+        """The tree in one piece. It is a copy, since a view would stop its buffer from growing."""
+        yield np.frombuffer(bytes(self._core.pool[self._core.individuals[index]]), np.uint8)
+
+    def restore(
+        self, generation: int, fitness: Doubles, sizes: Ints, fill: Callable[[int, Bytes], None]
+    ) -> None:
+        """Start from a saved generation."""
+        core = self._core = self._open()
+        for index, size in enumerate(sizes):
+            fill(index, code := np.empty(size, np.uint8))
+            core.individuals.append(individual := Individual(index, fitness=float(fitness[index])))
+            core.pool.get_expr(individual)
+            core.pool[individual][:] = code.tobytes()
+        core.generation = generation
+        self._publish()
+
+    def replace(self, index: int, code: Bytes, fitness: float) -> None:
+        """Put a tree in an individual's place."""
+        individual = self._core.individuals[index]
+        self._core.pool[individual][:] = code.tobytes()
+        individual.fitness = self.fitness[index] = float(fitness)
+        self.sizes[index] = len(code)
+
+    def held_bytes(self) -> int:
+        """The bytes in every buffer, in use or free."""
+        return sum(map(len, list(self._core.pool.exprs.values())))
+
+    def forecast_bytes(self) -> int:
+        """Every buffer holding a tree half as large again as today's mean."""
+        mean = float(self.sizes.mean()) if len(self.sizes) else self._first_size
+        return max(self.held_bytes(), int(1.5 * mean * self.buffer_limit))
+
+    def close(self) -> None:
+        """Drop the trees. No thread outlives `advance`."""
+        self._core.pool.exprs.clear()
+
+    def _publish(self) -> None:
+        core = self._core
+        self.generation = core.generation
+        self.fitness = np.array(core.fitness)
+        self.sizes = np.array([len(core.pool[each]) for each in core.individuals], np.int64)

@@ -1,0 +1,1 @@
+"""What workers stand on: structs, raw memory, threads, and the compiler in `jit`."""

@@ -1,0 +1,115 @@
+"""Numbered blocks of memory that workers resize without the GIL.
+
+A block costs what it holds. On Linux a large one is a mapping of its own, which grows without a
+copy and whose pages go back to the system as it shrinks. Any other block comes from `realloc`.
+"""
+
+import mmap
+import sys
+
+from ..._core.arrays import Ints
+from ..._core.errors import OutOfMemoryError
+from .native import LIBC, call, function_address, move
+from .struct import Struct, ints
+
+CAN_TRIM = hasattr(LIBC, "malloc_trim")  # only glibc has it
+
+_MAP_FROM = 32 * 1024  # below this, whole pages waste too much
+_NEVER = 2**62
+_MOST_MAPPINGS = 20_000  # Linux allows a process 65,530 by default
+_PAGE = mmap.PAGESIZE
+_READ_WRITE, _MAY_MOVE, _MAP_FAILED = 3, 1, -1
+_PRIVATE = getattr(mmap, "MAP_PRIVATE", 0) | getattr(mmap, "MAP_ANONYMOUS", 0)
+
+
+class Blocks(Struct):
+    """Each block has one user at a time, so resizing takes no lock."""
+
+    address: Ints
+    capacity: Ints
+    map_from: int
+    """A block of this capacity or more is a mapping."""
+    realloc: int
+    free: int
+    mmap: int
+    mremap: int
+    munmap: int
+
+
+def new_blocks(count: int, large: int) -> Blocks:
+    """`count` empty blocks, of which about `large` may grow large."""
+    mapping = sys.platform == "linux" and large <= _MOST_MAPPINGS
+
+    def function(name: str, needed: bool = True) -> int:
+        return function_address(getattr(LIBC, name)) if needed else 0
+
+    return Blocks(
+        address=ints(count),
+        capacity=ints(count),
+        map_from=_MAP_FROM if mapping else _NEVER,
+        realloc=function("realloc"),
+        free=function("free"),
+        mmap=function("mmap", mapping),
+        mremap=function("mremap", mapping),
+        munmap=function("munmap", mapping),
+    )
+
+
+def misfit(blocks: Blocks, block: int, size: int) -> int:
+    """How many bytes too small or too large a block is to hold `size` and little more."""
+    capacity: int = blocks.capacity[block]
+    slack = size // 16 + (_PAGE if capacity >= blocks.map_from else 256)
+    return max(size - capacity, capacity - size - slack, 0)
+
+
+def fit(blocks: Blocks, block: int, size: int, keep: int) -> None:
+    """Make a block hold `size` bytes and little more, keeping its first `keep`."""
+    if misfit(blocks, block, size):
+        _resize(blocks, block, size + size // 32 + 64, keep)
+
+
+def reserve(blocks: Blocks, block: int, size: int) -> None:
+    """Make a block of scratch space hold at least `size` bytes, keeping what it has."""
+    if blocks.capacity[block] < size:
+        _resize(blocks, block, size + size // 2, blocks.capacity[block])
+
+
+def discard(blocks: Blocks, block: int) -> None:
+    """Give a block's memory back."""
+    if blocks.capacity[block] >= blocks.map_from:
+        call(blocks.munmap, blocks.address[block], blocks.capacity[block], 0, 0, 0, 0)
+    elif blocks.capacity[block]:
+        call(blocks.free, blocks.address[block], 0, 0, 0, 0, 0)
+    blocks.address[block] = blocks.capacity[block] = 0
+
+
+def exchange(blocks: Blocks, a: int, b: int) -> None:
+    """Swap two blocks' memory."""
+    blocks.address[a], blocks.address[b] = blocks.address[b], blocks.address[a]
+    blocks.capacity[a], blocks.capacity[b] = blocks.capacity[b], blocks.capacity[a]
+
+
+def _resize(blocks: Blocks, block: int, capacity: int, keep: int) -> None:
+    old, old_capacity = blocks.address[block], blocks.capacity[block]
+    mapped = capacity >= blocks.map_from
+    if mapped:
+        capacity += -capacity % _PAGE
+    same_kind = mapped == (old_capacity >= blocks.map_from)
+    if not mapped:
+        new = call(blocks.realloc, old if same_kind else 0, capacity, 0, 0, 0, 0)
+    elif same_kind:
+        new = call(blocks.mremap, old, old_capacity, capacity, _MAY_MOVE, 0, 0)
+    else:
+        new = call(blocks.mmap, 0, capacity, _READ_WRITE, _PRIVATE, -1, 0)
+    if new == 0 or new == _MAP_FAILED:
+        raise OutOfMemoryError("The system refused more memory for trees.")
+    if not same_kind:
+        move(new, old, keep)
+        discard(blocks, block)
+    blocks.address[block], blocks.capacity[block] = new, capacity
+
+
+def trim_heap() -> None:
+    """Have glibc return the free pages of its heap, which it otherwise keeps."""
+    if CAN_TRIM:
+        LIBC.malloc_trim(0)

@@ -1,0 +1,1 @@
+"""The paper's seven routines. They deal in numbers, and know nothing about trees."""

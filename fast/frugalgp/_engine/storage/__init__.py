@@ -1,0 +1,1 @@
+"""Where trees are kept, behind the one interface in `trees`."""

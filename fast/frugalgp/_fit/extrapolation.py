@@ -1,0 +1,49 @@
+"""Tries formulas on made-up rows near the real ones, where poles and wild values show."""
+
+import numpy as np
+
+from .._core.arrays import Doubles, Ints
+from .._formulas.evaluation import evaluate
+from .._formulas.nodes import Nodes
+from .objective import Objective
+from .rows import PROBING, uniform
+
+_PROBES = 4000
+_RANK_REACH = 0.1  # how far along its column's sorted values a probe's value may move
+_MARGIN = 0.25  # of the target's range: a value beyond this is wild
+_WORST = 10.0  # units of error, so that one probe on a pole does not decide alone
+
+
+class Probes:
+    """Each is a real row with every value moved to near that of a row of similar rank."""
+
+    def __init__(self, objective: Objective, seed: int) -> None:
+        rows = objective.rows
+        origins = np.arange(_PROBES) * len(rows) // _PROBES
+        self.columns = {
+            name: _moved(values, origins, uniform(seed, PROBING, _PROBES, index))
+            for index, (name, values) in enumerate(rows.columns.items())
+        }
+        low, high = rows.target.min(), rows.target.max()
+        self._middle, self._reach = low / 2 + high / 2, (high - low) * (0.5 + _MARGIN)
+        self._unit = objective.unit
+
+    def risk(self, nodes: Nodes) -> float:
+        """The squared error that wild values alone would add, as a share of the variance."""
+        values = evaluate(nodes, self.columns, _PROBES)
+        excess = (np.abs(values - self._middle) - self._reach) / self._unit
+        return float(np.square(np.fmin(np.maximum(excess, 0), _WORST)).mean())
+
+
+def _moved(values: Doubles, origins: Ints, draws: Doubles) -> Doubles:
+    order = np.argsort(values, kind="stable")
+    ranks, ladder = np.argsort(order)[origins], values[order]
+    last = len(values) - 1
+    # The next row may lie a little outside these, though hardly on the other side of zero.
+    step = ladder[[0, last]] - ladder[[min(2, last), max(last - 2, 0)]]
+    step = np.clip(step, -np.abs(ladder[[0, last]]) / 2, np.abs(ladder[[0, last]]) / 2)
+    ladder = np.concatenate([ladder[:1] + step[0], ladder, ladder[-1:] + step[1]])
+    places = ranks + 1 + (2 * draws - 1) * (_RANK_REACH * last + 1)
+    places = last + 2 - np.abs(last + 2 - np.abs(places))  # reflected at both ends
+    result: Doubles = np.interp(places, np.arange(len(ladder)), ladder)
+    return result

@@ -1,0 +1,37 @@
+"""The formulas that anyone would try first, which need no search."""
+
+from collections.abc import Collection
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from .._core.problem import Scaling
+from .._formulas.nodes import Nodes, Op
+from .objective import Objective
+from .rows import Rows
+from .terms import Terms
+
+_POWER_LAW_NODES, _QUADRATIC_NODES = 30, 60
+_MOST_PRODUCT_VALUES = 500_000
+
+
+def first_guesses(rows: Rows, functions: Collection[str], max_nodes: int) -> list[Nodes]:
+    """A linear formula, then a power law and a quadratic where the table and functions allow."""
+    shifts = {name: Scaling.of(values).shift for name, values in rows.columns.items()}
+    columns: list[Nodes] = [(name, s, Op.SUB) if s else (name,) for name, s in shifts.items()]
+    guesses = [_strongest(columns, rows, max_nodes)]
+    one_sign = (rows.target > 0).all() or (rows.target < 0).all()
+    logs = {name: np.log(values) for name, values in rows.columns.items() if (values > 0).all()}
+    if one_sign and logs and {"mul", "exp", "log"} <= set(functions):
+        on_logs = Rows(logs, np.log(np.abs(rows.target)), rows.weights, rows.positions)
+        line = _strongest([(name,) for name in logs], on_logs, min(max_nodes, _POWER_LAW_NODES))
+        parts = ((node, Op.LOG) if isinstance(node, str) else (node,) for node in line)
+        guesses.append((*(node for part in parts for node in part), Op.EXP))
+    if "mul" in functions and len(columns) ** 2 / 2 * len(rows) <= _MOST_PRODUCT_VALUES:
+        products = [(*a, *b, Op.MUL) for a, b in combinations_with_replacement(columns, 2)]
+        guesses.append(_strongest(columns + products, rows, min(max_nodes, _QUADRATIC_NODES)))
+    return guesses
+
+
+def _strongest(terms: list[Nodes], rows: Rows, max_nodes: int) -> Nodes:
+    return Terms(terms, Objective(rows, "squared")).strongest(max_nodes).formula()

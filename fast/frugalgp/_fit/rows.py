@@ -1,0 +1,96 @@
+"""Divides a table into the rows that the search sees and the rows that judge its results."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from .._core import rng
+from .._core.arrays import Doubles, Ints
+from .._core.problem import Problem
+from .._formulas.evaluation import Columns, evaluate
+from .._formulas.nodes import Nodes
+from .options import Options
+
+_SAMPLE_PER_FITTED_ROW = 5  # rows that only judge are cheap, so a large table gives many
+_FEWEST_ROWS_TO_SPLIT = 10
+_SAMPLING, _SPLITTING, PROBING = range(101, 104)  # purposes of random streams, past the spec's
+
+
+def uniform(seed: int, purpose: int, count: int, index: int = 0) -> Doubles:
+    """Numbers from [0, 1) that no release of numpy can change."""
+    drawn = rng.draws(rng.stream(rng.run_key(seed, 0), purpose, 0, index), 0, count)
+    return (drawn >> np.uint64(11)) * 2.0**-53
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Distinct rows, by column."""
+
+    columns: Columns
+    target: Doubles
+    weights: Doubles
+    positions: Ints
+    """Where these rows, and any repeats of them, are in the table."""
+
+    def __len__(self) -> int:
+        return len(self.target)
+
+    def predict(self, nodes: Nodes) -> Doubles:
+        """A formula's value in each row."""
+        return evaluate(nodes, self.columns, len(self))
+
+    def problem(self) -> Problem:
+        """The same rows, for the engine."""
+        inputs = np.column_stack(list(self.columns.values()))
+        return Problem(inputs, self.target, weights=self.weights, names=list(self.columns))
+
+
+class Split(NamedTuple):
+    """The rows of one search."""
+
+    fitted: Rows
+    held_out: Rows | None
+    both: Rows
+
+    @classmethod
+    def of(cls, problem: Problem, options: Options) -> Self:
+        """Repeats are merged and the rest sorted first.
+
+        So the order of the rows cannot matter, a weight of 2 is the same as a repeat, and no row is
+        held out while its twin is fitted.
+        """
+        positions = _sample(len(problem.target), options)
+        table = np.column_stack([problem.target[positions], problem.inputs[positions]]) + 0.0
+        table, groups = np.unique(table, axis=0, return_inverse=True)
+        groups = groups.reshape(-1)
+        weights = np.bincount(groups, problem.weights[positions]).astype(np.float64)
+
+        def rows(chosen: Ints) -> Rows:
+            target, *inputs = np.ascontiguousarray(table[chosen].T)
+            columns = dict(zip(problem.names, inputs, strict=True))
+            return Rows(columns, target, weights[chosen], positions[np.isin(groups, chosen)])
+
+        everything = np.arange(len(table))
+        fitted = _spread_evenly(len(table), _fitted_count(len(table), options), options.seed)
+        held_out = np.setdiff1d(everything, fitted)
+        return cls(rows(fitted), rows(held_out) if len(held_out) else None, rows(everything))
+
+
+def _sample(count: int, options: Options) -> Ints:
+    wanted = _SAMPLE_PER_FITTED_ROW * options.max_rows
+    if count <= wanted:
+        return np.arange(count)
+    return np.sort(np.argpartition(uniform(options.seed, _SAMPLING, count), wanted)[:wanted])
+
+
+def _fitted_count(count: int, options: Options) -> int:
+    held_out = round(options.held_out * count) if count >= _FEWEST_ROWS_TO_SPLIT else 0
+    return min(count - held_out, options.max_rows)
+
+
+def _spread_evenly(count: int, wanted: int, seed: int) -> Ints:
+    """One row from each of `wanted` runs. Rows are sorted by target, so both parts span it."""
+    edges = np.arange(wanted + 1) * count // wanted
+    offsets = uniform(seed, _SPLITTING, wanted) * np.diff(edges)
+    return edges[:-1] + offsets.astype(np.int64)

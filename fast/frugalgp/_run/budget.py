@@ -1,0 +1,47 @@
+"""How much memory a run may take."""
+
+import math
+import time
+
+from .._core.machine import free_bytes, resident_bytes
+
+_SPARE = 0.9  # of the free memory, the share that a run takes by default
+_FRESH_SECONDS = 1.0
+
+
+class Budget:
+    """The resident memory that the process may reach."""
+
+    def __init__(
+        self, max_memory: int | None, outer: "Budget | None" = None, source: str = "of --max-memory"
+    ) -> None:
+        """`outer` is another limit that holds as well. `source` says where `max_memory` is from."""
+        self._fixed, self._outer, self._source = max_memory, outer, source
+        self._limit = math.inf
+        self._expires = -math.inf
+
+    def limit(self) -> float:
+        """`max_memory`, or else what is free lately: other programs come and go in a long run."""
+        if self._fixed is not None:
+            return self._fixed
+        if time.monotonic() > self._expires:
+            self._limit = resident_bytes() + _SPARE * free_bytes()
+            self._expires = time.monotonic() + _FRESH_SECONDS
+        return self._limit
+
+    def shortfall(self, growth: int) -> str | None:
+        """None if the process may grow by this much, and otherwise the figures in words."""
+        needed, limit = resident_bytes() + growth, self.limit()
+        if needed <= limit:
+            return self._outer.shortfall(growth) if self._outer else None
+        source = "that the system has free for it" if self._fixed is None else self._source
+        return f"about {in_units(needed)} of memory, over the {in_units(limit)} {source}"
+
+
+def in_units(count: float) -> str:
+    """A number of bytes, for people."""
+    for unit in ("B", "KiB", "MiB", "GiB", "TiB"):
+        if count < 1000 or unit == "TiB":
+            break
+        count /= 1024
+    return f"{count:.3g} {unit}" if count < 100 else f"{count:,.0f} {unit}"

@@ -1,0 +1,57 @@
+"""What the loop, its limits and its saver need of the thing that evolves."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+from .._core.problem import Problem
+from .._core.settings import Execution, Settings
+from .checkpoint.sections import Writer
+from .records import Best, Generation
+
+
+class Evolving(Protocol):
+    """One population (`Evolution`), or several islands (`Archipelago`)."""
+
+    problem: Problem
+    settings: Settings
+    execution: Execution
+    generation: int
+    """The last generation completed."""
+
+    @property
+    def engine(self) -> str:
+        """The engine that this process would use."""
+
+    @property
+    def best(self) -> Best | None:
+        """The best tree so far. It may have to be fetched."""
+
+    @property
+    def island_fitness(self) -> tuple[float, ...]:
+        """The lowest fitness born in each population."""
+
+    def advance(self, should_stop: Callable[[], bool]) -> Generation:
+        """Make the next generation. If that is `Abandoned`, only the best remains of use."""
+
+    def digest(self, should_stop: Callable[[], bool]) -> str:
+        """The digest of the generation just made."""
+
+    def shortfall(self) -> str | None:
+        """None if the next generation fits in memory, and otherwise the figures in words."""
+
+    def save(self, writer: Writer) -> None:
+        """Write a checkpoint's last sections."""
+
+    def saved(self) -> None:
+        """Hear that the checkpoint has taken the place of the one before."""
+
+
+def memory_advice(evolving: Evolving) -> str:
+    """What would let this run fit in memory."""
+    helps = ["more memory"]
+    if evolving.execution.scheme != "fitness-first":
+        helps.append("--scheme fitness-first")
+    if evolving.execution.threads > 1:
+        helps.append("fewer --threads")
+    size = "--max-nodes" if evolving.generation >= 0 else "--initial-nodes"
+    return f"Try {', '.join(helps)}, or a new run with a lower --population or {size}."

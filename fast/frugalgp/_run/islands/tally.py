@@ -1,0 +1,43 @@
+"""One record of a generation, from every island's."""
+
+import hashlib
+from collections.abc import Sequence
+
+from ..records import Generation
+from .host import Report
+
+
+def tally(reports: Sequence[Report], seconds: float, migration_seconds: float) -> Generation:
+    """`seconds` is the client's wall time, from giving the order to the end of any migration."""
+    records = [record for report in reports for record in report.records]
+    fittest = min(records, key=lambda record: record.best_fitness)
+    widest = max(records, key=lambda record: record.threads)
+    busy = max(sum(record.seconds for record in report.records) for report in reports)
+    seconds = max(seconds - max(report.hashing_seconds for report in reports), busy)
+    parallel = sum((1 - record.serial_share) * record.seconds for record in records) / len(reports)
+    digests = [record.digest for record in records if record.digest]
+    return fittest._replace(
+        best_so_far=min(record.best_so_far for record in records),
+        largest_nodes=max(record.largest_nodes for record in records),
+        total_nodes=sum(record.total_nodes for record in records),
+        interpreted_nodes=sum(record.interpreted_nodes for record in records),
+        population=sum(record.population for record in records),
+        peak_buffers=max(record.peak_buffers for record in records),
+        buffer_limit=widest.buffer_limit,
+        held_bytes=sum(record.held_bytes for record in records),
+        resident_bytes=sum(report.records[-1].resident_bytes for report in reports),
+        seconds=seconds,
+        effective_cores=sum(each.effective_cores * each.seconds for each in records) / seconds,
+        serial_share=max(1 - parallel / seconds, 0.0),
+        threads=widest.threads,
+        digest=joint_digest(digests) if digests else None,
+        islands=len(records),
+        migration_seconds=migration_seconds,
+    )
+
+
+def joint_digest(digests: Sequence[str]) -> str:
+    """The digest of all the islands (spec, section 13)."""
+    if len(digests) == 1:
+        return digests[0]
+    return hashlib.sha256(bytes.fromhex("".join(digests))).hexdigest()

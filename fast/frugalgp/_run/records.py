@@ -1,0 +1,123 @@
+"""What a run reports: a record of each generation, and a result."""
+
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal, NamedTuple, TypeAlias
+
+from .._core.errors import FrugalError, OutOfMemoryError
+from .._core.problem import Problem
+from .._core.settings import Settings
+from .._core.tree import Tree
+from .best_formula import write_formula
+
+StopReason: TypeAlias = Literal[
+    "generations", "time-limit", "max-memory", "signal", "callback", "error"
+]
+
+
+class Generation(NamedTuple):
+    """One generation's statistics, under their names in the log. Read the fields by name."""
+
+    generation: int
+    best_fitness: float
+    """The lowest fitness in this generation."""
+    best_so_far: float
+    """The lowest fitness in the run."""
+    best_nodes: int
+    """The size of this generation's best tree."""
+    largest_nodes: int
+    total_nodes: int
+    interpreted_nodes: int
+    population: int
+    rows: int
+    peak_buffers: int
+    """The most tree buffers in use at once, within this generation."""
+    buffer_limit: int
+    held_bytes: int
+    """Memory held for trees, their indexes and scratch space, at the generation's end."""
+    resident_bytes: int
+    """The whole process's resident memory, at the generation's end."""
+    seconds: float
+    """Wall time, without hashing the digest or writing a checkpoint."""
+    effective_cores: float
+    """Processor time over wall time."""
+    serial_share: float
+    """The share of `seconds` in which the workers were not running."""
+    engine: str
+    scheme: str
+    threads: int
+    digest: str | None = None
+    """The SHA-256 of every tree and fitness (spec, section 7), if it was asked for."""
+    islands: int | None = None
+    """How many islands the record covers, if the run is one of islands."""
+    migration_seconds: float | None = None
+    """With islands: the part of `seconds` that went on the migration after this generation."""
+
+    def as_json(self) -> dict[str, object]:
+        """The fields of this generation's line in the log."""
+        fields = {name: value for name, value in self._asdict().items() if value is not None}
+        for name in ("best_fitness", "best_so_far"):
+            if not math.isfinite(fields[name]):
+                fields[name] = None
+        return fields
+
+
+class Best(NamedTuple):
+    """The best individual of a run so far."""
+
+    tree: Tree
+    fitness: float
+    generation: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """How a run ended, and the best tree that it found."""
+
+    best: Tree
+    best_fitness: float
+    best_generation: int
+    """The generation in which `best` was born."""
+    island_fitness: tuple[float, ...]
+    """The lowest fitness of any tree born on each island, in order."""
+    generation: int
+    """The last generation completed; -1 if the run was stopped during generation 0."""
+    stop_reason: StopReason
+    message: str
+    """The reason for stopping as a sentence, with what would help."""
+    seconds: float
+    """Wall time of this call, from its first generation on."""
+    checkpoint: Path | None
+    """The file from which the run can be resumed, if there is one."""
+    checkpoint_generation: int | None
+    """The generation that `checkpoint` holds."""
+    signal: int | None
+    """The number of the signal that stopped the run, if one did."""
+    problem: Problem = field(repr=False)
+    settings: Settings = field(repr=False)
+    _compiled: bool = field(repr=False)
+
+    def formula(self, max_nodes: int | None = None) -> str:
+        """What the best tree predicts from the problem's own columns, in the target's own units.
+
+        It differs from `best.text` by the weights of `terms` and the factors of `scale`.
+        """
+        return write_formula(self.best, self.problem, self.settings, self._compiled, max_nodes)
+
+
+class RunError(FrugalError):
+    """A run could not go on, as on a full disk. Its last checkpoint is still good."""
+
+    def __init__(self, message: str, result: Result | None = None) -> None:
+        super().__init__(message)
+        self.result = result
+        """The run up to the failure, or None if it had no tree to show."""
+
+
+class ClusterError(FrugalError):
+    """The workers or their scheduler have failed for good."""
+
+
+class RunOutOfMemoryError(RunError, OutOfMemoryError):
+    """A `RunError` that can be caught as a `MemoryError` too."""

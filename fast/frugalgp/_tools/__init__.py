@@ -1,0 +1,1 @@
+"""What stands beside a run: pictures, the stepper, the vectors, and breeding any genome."""

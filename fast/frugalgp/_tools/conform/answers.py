@@ -1,0 +1,112 @@
+"""Our own engines' answers to the requests."""
+
+import hashlib
+import struct
+from collections.abc import Callable, Sequence
+from contextlib import closing
+
+import numpy as np
+
+from frugalgp_reference import fitness as reference_fitness
+from frugalgp_reference import rng as reference_rng
+from frugalgp_reference.arithmetic import f32s
+from frugalgp_reference.options.functions import UNARY
+from frugalgp_reference.trees import ARITHMETIC
+
+from ..._core import rng
+from ..._core.alphabet import Alphabet
+from ..._core.population import Population
+from ..._core.primitives import OPCODES
+from ..._core.problem import Problem
+from ..._core.settings import Execution, Settings
+from ..._engine import probe
+from ..._engine.engines import open_population
+from ..trace.cases import checked_case
+from ..trace.replay import replay
+from .island_answers import answer_islands
+from .vectors import Json, float32_bits, float64_bits, from_bits
+
+
+def warm_up(execution: Execution, notify: Callable[[str], None]) -> None:
+    """Get any first compile over with, telling `notify` of the wait."""
+    open_population(Problem.sextic(), Settings(population=1), execution, notify).close()
+
+
+def answer(request: Json, execution: Execution) -> Json:
+    """What the engine that `execution` names makes of a request."""
+    answerer = {
+        "draws": _draws,
+        "function": _function,
+        "run": _run,
+        "islands": answer_islands,
+        "schedule": _schedule,
+    }
+    return answerer[request["kind"]](request, execution)
+
+
+def _draws(request: Json, execution: Execution) -> Json:
+    seed, count = int(request["seed"], 16), request["count"]
+    island, purpose, generation, index = (
+        request[key] for key in ("island", "purpose", "generation", "index")
+    )
+    draws: Sequence[int]
+    if execution.engine == "reference":
+        purpose = reference_rng.Purpose(purpose)
+        stream = reference_rng.Stream(seed, island, purpose, generation, index)
+        draws = [stream[n] for n in range(count)]
+    else:
+        key = rng.stream(rng.run_key(seed, island), purpose, generation, index)
+        draws = rng.draws(key, 0, count).tolist()
+    return {"draws": [f"{draw:016x}" for draw in draws]}
+
+
+def _function(request: Json, execution: Execution) -> Json:
+    columns = [[*map(from_bits, column)] for column in zip(*request["arguments"], strict=True)]
+    outputs = apply_function(execution.engine, request["function"], columns)
+    return {"outputs": [float32_bits(output) for output in outputs]}
+
+
+def apply_function(engine: str, name: str, columns: Sequence[Sequence[float]]) -> list[float]:
+    """A function's float32 value on each row, given one column an argument."""
+    if engine == "reference":
+        function = (*ARITHMETIC, *UNARY)[OPCODES[name]]
+        return list(function.apply([f32s(column) for column in columns]))
+    alphabet = Alphabet.of(Settings(functions=(name,)), ("a", "b")[: len(columns)])
+    code = np.array([OPCODES[name], *range(alphabet.first_leaf, alphabet.first_constant)], np.uint8)
+    outputs = probe.outputs(code, alphabet, np.array(columns, np.float32), engine == "jit")
+    return [float(output) for output in outputs]
+
+
+def _run(request: Json, execution: Execution) -> Json:
+    given = request["settings"]
+    trees = tuple(bytes.fromhex(tree) for tree in given["initial_trees"])
+    settings = Settings(**given | {"initial_trees": trees})
+    if (table := request["problem"]) != "sextic":
+        problem = Problem(table["inputs"], table["target"], weights=table["weights"])
+    elif execution.engine == "reference":
+        cases = reference_fitness.sextic(settings.seed)
+        problem = Problem(cases.inputs[0], cases.target)
+    else:
+        problem = Problem.sextic(settings.seed)
+    generations = []
+    with closing(open_population(problem, settings, execution)) as population:
+        while population.generation < request["last_generation"]:
+            population.advance(lambda: False)
+            generations.append(describe(population))
+    return {"generations": generations}
+
+
+def describe(population: Population) -> Json:
+    """Every tree and fitness of the generation that a population holds, and their digest."""
+    individuals, sha = [], hashlib.sha256()
+    for index, fitness in enumerate(population.fitness):
+        tree = b"".join(piece.tobytes() for piece in population.pieces(index))
+        individuals.append({"tree": tree.hex(), "fitness": float64_bits(fitness)})
+        sha.update(struct.pack("<Q", population.sizes[index]) + tree + struct.pack("<d", fitness))
+    return {"individuals": individuals, "digest": sha.hexdigest()}
+
+
+def _schedule(request: Json, execution: Execution) -> Json:
+    case = checked_case(request["plan"], request["threads"], request["turns"])
+    events, max_used = replay(case, execution.engine)
+    return {"events": [list(event) for event in events], "max_used": max_used}

@@ -1,0 +1,106 @@
+"""The look that all plots share, and saving. No window and no display are involved."""
+
+import io
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import matplotlib.style
+import numpy as np
+from matplotlib import font_manager, ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+
+from ..._core.arrays import Doubles
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers, and three more.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288", "#882255")
+INK, GREY = "#222222", "#777777"
+
+_FONTS = ("DejaVu Sans", "Noto Sans CJK SC", "Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS")
+_STYLE = {
+    "text.parse_math": False,  # a name such as $a_b$ is text
+    "svg.fonttype": "none",
+    "font.size": 10,
+    "figure.constrained_layout.use": True,
+    "figure.constrained_layout.h_pad": 0.1,
+    "figure.constrained_layout.w_pad": 0.12,
+    "savefig.dpi": 130,
+    "axes.titlelocation": "left",
+    "axes.titleweight": "bold",
+    "axes.titlesize": 11,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#E8E8E8",
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "lines.linewidth": 1.6,
+    "legend.fontsize": 9,
+    "legend.edgecolor": "none",
+}
+
+
+def save(draw: Callable[[], Figure], path: Path, notes: list[str]) -> None:
+    """Draw in our style, whatever the user's matplotlibrc says, and write the file."""
+    installed = set(font_manager.get_font_names())
+    style = {**_STYLE, "font.family": [font for font in _FONTS if font in installed]}
+    picture = io.BytesIO()  # so that a failure leaves the old file alone
+    with matplotlib.style.context(["default", style]), warnings.catch_warnings(record=True) as seen:
+        warnings.simplefilter("always", UserWarning)
+        draw().savefig(picture, format=path.suffix[1:].lower())
+    path.write_bytes(picture.getvalue())
+    if any("missing from" in str(w.message) for w in seen) and path.suffix.lower() != ".svg":
+        notes.append("The font lacks some of the names' letters. An .svg file would show them.")
+
+
+def plain(text: str, longest: int = 60) -> str:
+    """A user's text on one line, cut in the middle if it is long."""
+    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    half = longest // 2
+    return text if len(text) <= longest else f"{text[: half - 1]}…{text[-half:]}"
+
+
+def spans_decades(series: Sequence[Doubles]) -> bool:
+    """Whether a logarithmic axis would show these values better."""
+    values = np.concatenate(series)
+    values = values[values > 0]
+    return bool(len(values) and values.max() / 30 > values.min())
+
+
+def scale_y(axes: Axes, series: Sequence[Doubles]) -> None:
+    """Use a logarithmic axis where that helps. It keeps a place for an exact 0."""
+    values = np.concatenate(series)
+    if spans_decades(series) and not (values < 0).any():
+        if (values == 0).any():
+            smallest = max(values[values > 0].min(), np.nanmax(values) * 1e-30, 1e-290)
+            axes.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(smallest)), linscale=0.7)
+            axes.set_ylim(bottom=-smallest / 30)
+        else:
+            axes.set_yscale("log")
+        axes.yaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:g}"))
+        axes.yaxis.set_minor_formatter(ticker.NullFormatter())
+
+
+def label_in(axis: Axis, unit: str = "") -> None:
+    """Write the ticks as 20k or 1.5 MB."""
+    axis.set_major_formatter(ticker.EngFormatter(unit, sep=" " if unit else ""))
+    axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def count_in(axis: Axis) -> None:
+    """Put ticks on whole numbers only."""
+    axis.set_major_locator(ticker.MaxNLocator(6, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    short = ticker.EngFormatter(sep="")
+    axis.set_major_formatter(lambda x, _: short(x) if x % 10_000 == 0 else f"{x:,.0f}")
+
+
+def say(axes: Axes, words: str) -> None:
+    """Explain a panel that has nothing to show."""
+    axes.set(xticks=[], yticks=[])
+    axes.text(0.5, 0.5, words, ha="center", va="center", color=GREY, transform=axes.transAxes)

@@ -1,0 +1,149 @@
+"""A model's picture: its front, its predictions against a table, and its tree."""
+
+import math
+import textwrap
+from unicodedata import east_asian_width
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from ..._core.arrays import Doubles
+from ..._formulas.models.model import Model
+from ..._formulas.models.scores import Score
+from ..._formulas.nodes import Op
+from ..._formulas.text import number
+from .canvas import COLOURS, GREY, INK, count_in, plain, scale_y
+from .tree_layout import Branch, lay_out
+
+_SIGNS = {Op.SUB: "−", Op.NEG: "−", Op.MUL: "×", Op.DIV: "÷", Op.POW: "^"}
+_OPERATOR, _VARIABLE, _CONSTANT = ("#F1F1F1", GREY), ("#DCECF7", COLOURS[0]), ("#FCF0D6", "#C98A00")
+_WIDTH, _CHART_HEIGHT, _LEVEL_HEIGHT = 12, 4.4, 0.42  # inches
+_SMALLEST_FONT, _LARGEST_FONT = 8, 12  # points
+_MOST_POINTS = 20_000
+
+
+def draw_model(model: Model, actual: Doubles | None, predicted: Doubles | None) -> Figure:
+    """The panels that there is material for, under the formula."""
+    branches = lay_out(model.formula.nodes, _width)
+    outline = branches[0].outline
+    left, right = min(low for low, _ in outline), max(high for _, high in outline)
+    width = max(_WIDTH, (right - left) * _SMALLEST_FONT / 72 + 0.5)
+    heading = plain(f"{model.target_name} = {model.formula.text(4)}", 10_000)
+    lines = textwrap.wrap(heading, int(width * 9), break_on_hyphens=False, max_lines=8)
+
+    charts = ["front"] * bool(model.front) + ["fit"] * (actual is not None)
+    heights = [_CHART_HEIGHT] * bool(charts) + [max(len(outline), 2) * _LEVEL_HEIGHT]
+    figure = Figure(figsize=(width, sum(heights) + 0.25 * len(lines) + 1))
+    figure.suptitle("\n".join(lines), fontsize=12)
+    parts = figure.subfigures(len(heights), height_ratios=heights, squeeze=False)[:, 0]
+    if charts:
+        axes = parts[0].subplot_mosaic([charts])
+        if model.front:
+            _front(axes["front"], model)
+        if actual is not None and predicted is not None:
+            _fit(axes["fit"], plain(model.target_name, 30), actual, predicted)
+
+    font = min(_LARGEST_FONT, (width - 0.5) * 72 / (right - left))
+    tree = parts[-1].subplots()
+    _tree(tree, branches, font)
+    middle, reach = (left + right) / 2, min((width - 0.5) * 72 / font, (right - left) * 2) / 2
+    tree.set(xlim=(middle - reach, middle + reach), ylim=(len(outline) - 0.5, -0.5))
+    return figure
+
+
+def _front(axes: Axes, model: Model) -> None:
+    sizes = [candidate.size for candidate in model.front]
+    errors = {"rows that the search saw": [c.fitted.rmse for c in model.front]}
+    if any(candidate.held_out for candidate in model.front):
+        errors["held-out rows"] = [c.held_out.rmse if c.held_out else math.nan for c in model.front]
+    series = np.array(list(errors.values()))
+    unit, suffix = _unit(series[0])
+    # One wild held-out error must not flatten the rest.
+    wild = series / 3 > _largest(series[0])
+    series = np.where(wild, math.nan, series) / unit
+    for label, values, colour in zip(errors, series, COLOURS, strict=False):
+        axes.plot(sizes, values, "o-", color=colour, markersize=4, label=label)
+    if len(at := np.array(sizes)[wild.any(axis=0)]):
+        top = axes.get_xaxis_transform()
+        axes.plot(at, [0.97] * len(at), "^", color=COLOURS[1], transform=top, label="off the scale")
+    if model.chosen is not None:
+        label = f"chosen: size {sizes[model.chosen]}"
+        axes.axvline(sizes[model.chosen], color=INK, linewidth=1, linestyle="--", label=label)
+    scale_y(axes, list(series))
+    axes.set(title="Accuracy against size", xlabel="nodes", ylabel=f"RMS error{suffix}")
+    count_in(axes.xaxis)
+    axes.legend()
+
+
+def _fit(axes: Axes, target: str, actual: Doubles, predicted: Doubles) -> None:
+    score = Score.of(actual, predicted, np.ones(len(actual)))
+    facts = [f"{len(actual):,} row{'s' * (len(actual) > 1)}", f"RMS error {score.rmse:.4g}"]
+    facts += [] if score.r2 is None else [f"R² {score.r2:.4g}"]
+    unit, suffix = _unit(actual)
+    with np.errstate(over="ignore"):
+        x, y = actual / unit, predicted / unit
+    span = float(np.ptp(x)) or abs(x[0]) or 1.0
+    near = (y > x.min() - span) & (y < x.max() + span)
+    if not near.all():
+        facts.append(f"{len(y) - near.sum():,} off the scale")
+    ends = np.concatenate([x, y[near]])
+    limits = ends.min() - span / 20, ends.max() + span / 20
+    x, y = x[near], y[near]
+    if len(x) > _MOST_POINTS:
+        facts.append(f"{_MOST_POINTS:,} drawn")
+        drawn = np.random.default_rng(0).choice(len(x), _MOST_POINTS, replace=False)
+        x, y = x[drawn], y[drawn]
+    crowding = math.log10(len(x) + 1)
+    axes.axline((limits[0], limits[0]), (limits[1], limits[1]), color=GREY, linewidth=1, zorder=1)
+    axes.scatter(
+        x,
+        y,
+        s=max(50 - 13 * crowding, 4),
+        alpha=max(1 - crowding / 5.5, 0.2),
+        color=COLOURS[0],
+        linewidths=0,
+        rasterized=len(x) > 2000,
+    )
+    axes.text(0.03, 0.97, "\n".join(facts), va="top", transform=axes.transAxes)
+    axes.set(title="Predicted against actual", xlim=limits, ylim=limits)
+    axes.set(xlabel=f"actual {target}{suffix}", ylabel=f"predicted {target}{suffix}")
+
+
+def _largest(values: Doubles) -> float:
+    return float(np.abs(values[np.isfinite(values)]).max(initial=0))
+
+
+def _unit(values: Doubles) -> tuple[float, str]:
+    """A power of ten to divide by, where matplotlib's axes would fail, and its words."""
+    power = math.floor(math.log10(_largest(values) or 1))
+    return (1.0, "") if abs(power) < 15 else (10.0**power or 5e-324, f" (× 1e{power})")
+
+
+def _tree(axes: Axes, branches: list[Branch], font: float) -> None:
+    edges = [[(b.x, b.depth), (c.x, c.depth)] for b in branches for c in b.children]
+    axes.add_collection(LineCollection(edges, colors="#AAAAAA", linewidths=1))
+    for branch in branches:
+        fill, edge = {str: _VARIABLE, float: _CONSTANT}.get(type(branch.node), _OPERATOR)
+        box = {"boxstyle": "round,pad=0.3", "fc": fill, "ec": edge, "lw": 0.8}
+        text = axes.text(branch.x, branch.depth, _label(branch), ha="center", va="center", bbox=box)
+        text.set(fontsize=font, color=INK, in_layout=False)
+    axes.set_title("Tree")
+    axes.set_axis_off()
+
+
+def _label(branch: Branch) -> str:
+    if branch.is_cut:
+        return f"…{branch.size:,}"
+    if isinstance(branch.node, Op):
+        return _SIGNS.get(branch.node, branch.node.symbol)
+    if isinstance(branch.node, str):
+        return plain(branch.node, 24)
+    return number(branch.node, 4).text.replace("-", "−")
+
+
+def _width(branch: Branch) -> float:
+    """In ems, with the box and a gap."""
+    wide = sum(c in "…−×÷+^%@MWmw" or east_asian_width(c) in "WF" for c in _label(branch))
+    return 0.62 * len(_label(branch)) + 0.38 * wide + 1.1

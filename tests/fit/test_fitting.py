@@ -1,0 +1,349 @@
+"""What `fit` finds, and what it promises about any table."""
+
+import math
+import os
+import re
+import signal
+import threading
+import time
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from frugalgp import Execution, Formula, InputError, Problem, fit
+from frugalgp._engine.engines import open_population
+from frugalgp._fit import rounds
+from frugalgp._fit.fitting import search
+from frugalgp._fit.options import Options
+from frugalgp._fit.rows import Split
+from frugalgp._fit.task import Task
+from frugalgp._fit.watch import Watch
+
+NUMPY = Execution(engine="numpy", threads=1)
+SHARED = Path(__file__).parents[3] / "shared" / "data"
+
+
+def quick_fit(problem, execution=NUMPY, **options):
+    return fit(problem, execution, **{"generations": 3, "population": 40} | options)
+
+
+def generated(text, rows=60, noise=0.0, low=-2, high=2, seed=0):
+    random = np.random.default_rng(seed)
+    x = random.uniform(low, high, (rows, 3))
+    y = Formula.parse(text).predict(x, "abc") + noise * random.normal(size=rows)
+    return Problem(x, y, names="abc")
+
+
+def r2(target, predicted):
+    unit = np.abs(target).max()
+    return 1 - np.mean(((target - predicted) / unit) ** 2) / np.var(target / unit)
+
+
+ROUGH = generated("a*b + sin(3*c) + exp(a)/(2 + c**2)", noise=0.1)
+
+
+@pytest.mark.parametrize(
+    ("law", "low"), [("3*a*b + sin(a)", -2), ("2.5*sqrt(a**3/b)", 0.5), ("7 - 2*c", -2)]
+)
+def test_an_exact_law_comes_out_in_its_natural_form(law, low):
+    model = quick_fit(generated(law, low=low), generations=8, population=150)
+    assert model.formula.text() == law
+
+
+def test_the_search_ends_early_at_an_exact_fit():
+    model = quick_fit(generated("a*b"), generations=1000, population=100)
+    assert model.search.stop_reason == "exact"
+    assert model.search.generations < 30
+
+
+@pytest.mark.parametrize(
+    ("unit", "law"),
+    [
+        (1, lambda x: 130000 * x),
+        (1e30, lambda x: 3 * x + 1e30),
+        (1e-30, lambda x: x * x),
+        (1e30, lambda x: np.sin(x / 1e30)),
+        (1e-6, lambda x: 1 / x),
+        (1e-200, lambda x: 1 / x),
+    ],
+)
+def test_units_do_not_matter(unit, law):
+    x, new = unit * np.random.default_rng(0).uniform(0.5, 3, (2, 50))
+    model = quick_fit(Problem(x, law(x)))
+    assert r2(law(new), model.predict(new)) > 0.999
+
+
+def test_a_column_may_span_more_than_float32_does():
+    x = np.append(np.linspace(1, 2, 8), 1e-60)
+    assert quick_fit(Problem(x, 3 * x), generations=30).formula.text() == "3*x0"
+
+
+def test_a_narrow_column_such_as_a_timestamp_keeps_its_detail():
+    x = 1.7e9 + np.linspace(0, 3, 50)
+    y = (x - 1.7e9) ** 2
+    assert r2(y, quick_fit(Problem(x, y)).predict(x)) > 0.999999
+
+
+@pytest.mark.parametrize("value", [0.0, -0.1, 1e30])
+def test_a_constant_target_gives_that_constant(value):
+    model = quick_fit(Problem(ROUGH.inputs, np.full(60, value)))
+    assert (model.formula.nodes, model.score.rmse, model.score.r2) == ((value,), 0, None)
+
+
+def test_a_constant_column_is_left_out():
+    x = np.column_stack([np.full(30, 7.0), np.zeros(30), np.linspace(-1, 2, 30)])
+    assert quick_fit(Problem(x, 2 * x[:, 2] + 1)).formula.text() == "2*x2 + 1"
+
+
+def test_only_constant_columns_give_the_mean():
+    assert quick_fit(Problem(np.ones(4), [1, 2, 3, 6])).formula.text() == "3"
+
+
+def test_one_row_gives_its_target():
+    model = quick_fit(Problem([[1, 2]], [5]))
+    assert (model.formula.text(), model.front[0].held_out) == ("5", None)
+
+
+def test_a_few_rows_give_a_line_and_not_a_curve_through_them():
+    model = quick_fit(Problem([1, 2, 3, 4, 5, 6], [2.1, 3.9, 6.2, 7.8, 10.1, 12.0]), generations=10)
+    assert model.predict([10.0]) == pytest.approx([20], abs=1)
+
+
+def test_a_small_table_of_noise_gives_a_small_formula():
+    models = [quick_fit(generated("0", 30, 1, seed=s), generations=8) for s in range(3)]
+    assert max(model.formula.size for model in models) <= 8
+
+
+@pytest.mark.filterwarnings("error")
+def test_trees_that_overflow_lose_without_a_warning():
+    x = np.concatenate([np.linspace(-1, 1, 100), [-1000, 1000]])
+    model = quick_fit(Problem(x, x * x), functions=["exp", "mul"], start="exp(x0)")
+    assert model.formula.text() == "x0**2"
+    assert all(np.isfinite(entry.formula.predict({"x0": x})).all() for entry in model.front)
+
+
+@pytest.mark.parametrize("limit", [2, 7, 25])
+def test_no_formula_is_over_the_size_limit(limit):
+    start = "a*b + sin(3*c) + exp(a)/(2 + c**2) + 0.001*cos(a - b)*sqrt(c)"
+    model = quick_fit(ROUGH, max_nodes=limit, start=start)
+    texts = [model.formula.text(), *(entry.formula.text() for entry in model.front)]
+    assert max(Formula.parse(text).size for text in texts) <= limit
+
+
+def test_every_score_is_what_predict_gives_on_its_rows():
+    weights = np.arange(60) % 3 + 1
+    model = quick_fit(Problem(ROUGH.inputs, ROUGH.target, weights=weights))
+    fitted, held_out = list(model.search.fitted_rows), list(model.search.held_out_rows)
+    assert (len(held_out), sorted(fitted + held_out)) == (12, list(range(60)))
+
+    def check(score, model, rows):
+        y, w = ROUGH.target[rows], weights[rows]
+        errors = model.predict(ROUGH.inputs[rows]) - y
+        squared = np.average(errors**2, weights=w)
+        variance = np.average((y - np.average(y, weights=w)) ** 2, weights=w)
+        expected = (math.sqrt(squared), np.average(abs(errors), weights=w), 1 - squared / variance)
+        assert (score.rmse, score.mae, score.r2) == pytest.approx(expected, rel=1e-12)
+
+    check(model.score, model, fitted + held_out)
+    assert len(model.front) > 3
+    for entry in model.front:
+        check(entry.fitted, model.of_size(entry.size), fitted)
+        check(entry.held_out, model.of_size(entry.size), held_out)
+
+
+def test_the_engine_never_sees_a_held_out_row_or_its_repeat():
+    problem = Problem(np.tile(ROUGH.inputs, (2, 1)), np.tile(ROUGH.target, 2))
+    split = Split.of(problem, Options())
+    seen = Task(split.fitted, Options(), ()).problem.target
+    assert len(seen) == 48
+    assert not set(seen) & set(problem.target[split.held_out.positions])
+
+
+def test_a_tree_that_appears_early_and_is_lost_is_still_on_the_front():
+    law = "a**5*b**3*c**3"
+    options, bests = Options(generations=3, population=40), []
+
+    class Forgetful:
+        """Holds the law in generation 1 alone."""
+
+        def __init__(self, problem, settings, *rest):
+            task = Task(
+                Split.of(generated(law), options).fitted, options, (Formula.parse(law).nodes,)
+            )
+            self.held = open_population(problem, settings, *rest)
+            self.lucky = open_population(problem, task.settings(0, scouting=False), *rest)
+
+        def advance(self, should_stop):
+            self.shown = self.lucky if len(bests) == 1 else self.held
+            self.shown.advance(should_stop)
+            bests.append(self.shown.fitness.min())
+
+        def close(self):
+            self.held.close()
+            self.lucky.close()
+
+        def __getattr__(self, name):
+            return getattr(self.shown, name)
+
+    evolve = partial(rounds.evolve, opener=Forgetful)
+    model = search(generated(law), options, NUMPY, Watch(options), evolve)
+    assert bests[1] < 1e-10 < 0.1 < bests[-1]
+    assert min(entry.fitted.rmse for entry in model.front) < 1e-12
+
+
+def test_a_law_gains_the_constant_that_its_shape_lacked():
+    model = quick_fit(
+        generated("8*a/(b - 0.04)", low=0.2), start="a/b", population=2, generations=0
+    )
+    assert model.formula.text() == "8*a/(b - 0.04)"
+
+
+def test_a_true_law_keeps_its_pole():
+    assert quick_fit(generated("3*a/b"), population=100).formula.text() == "3*a/b"
+
+
+def test_only_the_given_functions_are_used():
+    model = quick_fit(generated("a**1.3/b", low=0.5), functions=["add", "mul", "div"])
+    assert not re.search(r"[a-z]\(|\*\*\d\.", " ".join(str(entry.formula) for entry in model.front))
+
+
+@pytest.mark.parametrize("limits", [{"generations": 10**9}, {"time_limit": math.inf}])
+def test_a_search_with_no_end_in_sight_gets_past_scouting(limits, monkeypatch):
+    monkeypatch.setattr(rounds, "_MOST_FIRST_SCOUTING", 3)
+    sizes = []
+
+    def note(progress):
+        sizes.append(progress.best_nodes)
+        return progress.best_nodes > 25 or len(sizes) == 60
+
+    fit(ROUGH, NUMPY, population=30, on_generation=note, **limits)
+    assert sizes[-1] > 25
+
+
+def test_a_starting_formula_has_its_constants_fitted():
+    model = quick_fit(generated("4*exp(0.7*a)*sin(2.5*b)"), start=["exp(0.5*a)*sin(2.3*b)"])
+    assert model.formula.text() == "4*exp(0.7*a)*sin(2.5*b)"
+
+
+@pytest.mark.parametrize(
+    "execution",
+    [
+        Execution(engine="numpy", threads=3),
+        Execution(engine="reference", threads=2),
+        pytest.param(Execution(engine="jit", threads=4), marks=pytest.mark.slow),
+    ],
+)
+def test_generations_and_a_seed_fix_the_model_on_any_engine_and_threads(execution):
+    options = {"generations": 32, "population": 12, "seed": 5, "max_nodes": 30}
+    assert fit(ROUGH, execution, **options) == fit(ROUGH, NUMPY, **options)
+
+
+def test_the_seed_matters_and_the_order_of_the_rows_does_not():
+    backwards = Problem(ROUGH.inputs[::-1], ROUGH.target[::-1], names=ROUGH.names)
+    assert (
+        quick_fit(backwards).formula == quick_fit(ROUGH).formula != quick_fit(ROUGH, seed=1).formula
+    )
+
+
+def test_a_python_loss_sees_the_users_units_and_is_what_is_minimised():
+    def upper_decile(target, predicted, weights):
+        assert target.min() > 900
+        return np.average(np.maximum(0.9 * (target - predicted), 0.1 * (predicted - target)))
+
+    problem = generated("1000 + 3*a", rows=200, noise=1)
+    model = quick_fit(problem, loss=upper_decile, max_nodes=9)
+    assert np.mean(problem.target < model.predict(problem.inputs)) == pytest.approx(0.9, abs=0.05)
+
+
+def test_a_python_loss_may_be_negative():
+    model = quick_fit(generated("2*a + 1"), loss=lambda y, p, w: np.mean((y - p) ** 2) - 100)
+    assert model.score.r2 > 0.9999
+
+
+@pytest.mark.parametrize("engine", ["numpy", pytest.param("jit", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("while_evolving", [False, True])
+def test_a_loss_that_raises_on_its_100th_call_on_4_threads_raises_from_fit(engine, while_evolving):
+    calls, generations, lock = [], [], threading.Lock()
+
+    def loss(target, predicted, weights):
+        with lock:
+            calls.extend([None] if generations or not while_evolving else [])
+            if len(calls) == 100:
+                raise ZeroDivisionError("the 100th call")
+        return float(np.mean((target - predicted) ** 2))
+
+    threads = threading.active_count()
+    with pytest.raises(ZeroDivisionError, match="the 100th call") as caught:
+        execution = Execution(engine=engine, threads=4)
+        quick_fit(ROUGH, execution, loss=loss, population=150, on_generation=generations.append)
+    assert not while_evolving or "advance" in [entry.name for entry in caught.traceback]
+    assert threading.active_count() == threads
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends itself a signal")
+def test_ctrl_c_keeps_the_best_so_far():
+    def interrupt(progress):
+        if progress.generation == 2:
+            signal.raise_signal(signal.SIGINT)
+
+    model = quick_fit(ROUGH, generations=10**6, on_generation=interrupt, catch_signals=True)
+    assert (model.search.stop_reason, model.search.generations) == ("signal", 2)
+    assert model.score.r2 > 0.3
+
+
+def test_progress_is_in_the_targets_units_and_can_stop_the_search():
+    seen = []
+    problem = generated("1000*(a*b + sin(3*c))")
+    model = quick_fit(problem, on_generation=lambda p: seen.append(p) or p.generation == 1)
+    assert ([p.share for p in seen], model.search.stop_reason) == ([0.25, 0.5], "callback")
+    assert 1e4 < seen[1].best_loss <= seen[0].best_loss < np.var(problem.target) * 1.5
+
+
+def test_a_limit_too_short_for_a_generation_still_gives_a_model():
+    model = fit(generated("2*a + 1"), NUMPY, time_limit=1e-6)
+    assert (model.search.stop_reason, model.score.r2) == ("time-limit", pytest.approx(1))
+
+
+@pytest.mark.slow
+def test_a_million_rows_give_a_usable_model_on_time():
+    problem = generated("a*b + 2*c", rows=1_000_000, noise=0.1)
+    fit(ROUGH, generations=0)  # compiling does not count
+    start = time.monotonic()
+    model = fit(problem, time_limit=2)
+    assert time.monotonic() - start < 4  # on an idle machine, under 2
+    assert r2(problem.target, model.predict(problem.inputs)) > 0.99
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "operon"), [("concrete", 0.85), ("airfoil", 0.75)])
+def test_measured_tables_are_predicted_as_well_as_by_operon(name, operon):
+    if not (path := SHARED / f"{name}.csv").exists():
+        pytest.skip(f"{path} is absent")
+    table = np.loadtxt(path, delimiter=",", skiprows=1)
+    test = np.arange(len(table)) % 4 == 3
+    model = fit(Problem(table[~test, :-1], table[~test, -1]), generations=200)
+    assert model.formula.size <= 100
+    assert r2(table[test, -1], model.predict(table[test, :-1])) > operon
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"time_limit": 0}, "time_limit"),
+        ({"time_limit": math.nan}, "time_limit"),
+        ({"generations": -1}, "generations"),
+        ({"max_nodes": 1}, "max_nodes"),
+        ({"held_out": 1}, "held_out"),
+        ({"functions": ["tan"]}, "a function must be"),
+        ({"loss": "huber"}, "loss"),
+        ({"loss": lambda y, p, w: math.nan}, "loss"),
+        ({"start": "d + 1"}, "needs d"),
+        ({"start": 3}, "must be text"),
+        ({"on_generation": 3}, "on_generation"),
+    ],
+)
+def test_a_bad_argument_is_refused_by_name(options, cause):
+    with pytest.raises(InputError, match=cause):
+        quick_fit(ROUGH, **options)
