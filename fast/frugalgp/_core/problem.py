@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,25 +14,39 @@ from .float_mode import standard_arithmetic
 from .lane_sum import lane_sum
 from .settings import whole_number
 
-MAX_VARIABLES = 230  # of 256 opcodes, this leaves 11 for functions and 15 for constants
+MAX_VARIABLES = 230  # of 256 opcodes; `Alphabet` checks that the functions and constants fit too
 _SEXTIC_ROWS = 48
 
 
-def _finite(name: str, values: ArrayLike) -> Doubles:
+def real_numbers(values: Any, what: str) -> Doubles:
+    """The values as float64, which may be the caller's own array."""
     try:
         if np.iscomplexobj(values):
             raise TypeError("they are complex")
-        array = np.asarray(values, dtype=np.float64)
+        return np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"The {name} must be real numbers: {error}.") from None
+        raise InputError(f"{what} must be real numbers: {error}.") from None
+
+
+def _finite(name: str, values: ArrayLike) -> Doubles:
+    array = real_numbers(values, f"The {name}")
     if not np.isfinite(array).all():
         where = np.argwhere(~np.isfinite(np.atleast_1d(array)))[0].tolist()
         raise InputError(f"The {name} must be finite, but the value at index {where} is not.")
     return array
 
 
+def _own(array: Doubles, given: object, weights: Doubles) -> Doubles:
+    """The rows that have weight, in memory of their own. Converting may have copied already."""
+    if not weights.all():
+        return array[weights > 0]
+    is_copy = isinstance(given, np.ndarray) and not np.may_share_memory(array, given)
+    return array if is_copy else array.copy("K")
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
 class Problem:
-    """Rows of inputs, and the target that a tree should compute from each."""
+    """Rows of inputs, and the target that a tree should compute from each. A read-only copy."""
 
     inputs: Doubles
     """One row a case, one column a variable."""
@@ -67,13 +81,19 @@ class Problem:
             )
         if w.min() < 0 or not 0 < w.max() < 1e200:
             raise InputError("Weights must be from 0 to 1e200, and not all zero.")
-        if not w.all():
-            x, y, w = x[w > 0], y[w > 0], w[w > 0]
         columns = x.shape[1]
-        self.inputs, self.target, self.weights, self.target_name = x, y, w, target_name
-        self.names = tuple(map(str, [f"x{i}" for i in range(columns)] if names is None else names))
-        if len(self.names) != columns or len(set(self.names)) != columns:
+        names = tuple(map(str, [f"x{i}" for i in range(columns)] if names is None else names))
+        if len(names) != columns or len(set(names)) != columns:
             raise InputError(f"names must give {columns} different names, one an input column.")
+        x, y, w = _own(x, inputs, w), _own(y, target, w), _own(w, weights, w)
+        self.__setstate__(
+            {"inputs": x, "target": y, "weights": w, "names": names, "target_name": target_name}
+        )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        for array in self.inputs, self.target, self.weights:
+            array.flags.writeable = False
 
     @classmethod
     @standard_arithmetic()

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._core.arrays import Doubles
 from .._core.errors import InputError
+from .._core.problem import real_numbers
 from .._core.quoting import quote
 from .evaluation import Columns
 
@@ -18,7 +18,7 @@ def take_columns(table: Any, needed: Sequence[str], names: Sequence[str]) -> tup
         labels = table.dtype.names
     if labels is not None and any(isinstance(label, str) for label in labels):
         return _by_name(table, needed, list(labels))
-    array = _numbers(table, "The inputs")
+    array = np.atleast_1d(real_numbers(table, "The inputs"))
     array = array[:, np.newaxis] if array.ndim == 1 and len(names) == 1 else array
     if array.ndim != 2 or array.shape[1] != len(names):
         raise InputError(
@@ -38,21 +38,15 @@ def require_columns(needed: Sequence[str], present: Sequence[object]) -> None:
 
 def _by_name(table: Any, needed: Sequence[str], labels: list[Any]) -> tuple[Columns, int]:
     require_columns(needed, labels)
-    columns = {name: _numbers(table[name], f"Column {quote(name)}") for name in needed}
+    columns = {
+        name: np.ascontiguousarray(real_numbers(table[name], f"Column {quote(name)}"))
+        for name in needed
+    }
     shapes = {column.shape for column in columns.values()} or {(np.size(table[labels[0]]),)}
     shapes = shapes - {(1,)} or shapes  # a single value stands for every row
     if len(shapes) > 1 or len(shape := shapes.pop()) != 1:
         raise InputError("Each name must give one column, and all must be of one length.")
     return columns, shape[0]
-
-
-def _numbers(values: Any, what: str) -> Doubles:
-    try:
-        if np.iscomplexobj(values):
-            raise TypeError("they are complex")
-        return np.ascontiguousarray(values, dtype=np.float64)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"{what} must be real numbers: {error}.") from None
 
 
 def _listed(names: Sequence[object]) -> str:
