@@ -12,38 +12,10 @@ from ..._core.quoting import quote
 from ..columns import require_columns, take_columns
 from ..formula import Formula
 from ..protection import show_where_used
+from . import model_file
+from .front import Candidate as Candidate
+from .front import Search as Search
 from .scores import Score
-
-
-@dataclass(frozen=True, kw_only=True)
-class Candidate:
-    """One formula of the accuracy-against-size front."""
-
-    formula: Formula
-    fitted: Score
-    """On the rows that the search saw."""
-    held_out: Score | None
-    """On the rows that it did not see; None if the table was too small to spare any."""
-
-    @property
-    def size(self) -> int:
-        """The formula's nodes, as printed."""
-        return self.formula.size
-
-
-@dataclass(frozen=True, kw_only=True)
-class Search:
-    """How a model was found. Rows count from 0, among those that are complete and have weight."""
-
-    seed: int
-    generations: int
-    """The last generation made, counted through all the restarts."""
-    stop_reason: str
-    """One of "generations", "time-limit", "exact", "callback" and "signal"."""
-    rows: int
-    """How many rows the table had."""
-    fitted_rows: tuple[int, ...] = field(repr=False)
-    held_out_rows: tuple[int, ...] = field(repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,16 +65,12 @@ class Model:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model as JSON. A file that is there is replaced whole, or not at all."""
-        from .model_file import save
+        model_file.save(vars(self), path)
 
-        save(self, path)
-
-    @staticmethod
-    def load(path: str | os.PathLike[str]) -> "Model":
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
         """Read a model that this or any earlier release saved."""
-        from .model_file import load
-
-        return load(path)
+        return cls(**model_file.load(path))
 
     def __str__(self) -> str:
         return f"{quote(self.target_name)} = {self.formula}"

@@ -8,21 +8,23 @@ import secrets
 import shutil
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from ..._core.errors import InputError
 from ..._core.settings import real_number, whole_number
 from ..columns import require_columns
 from ..formula import Formula
-from .model import Candidate, Model, Search
+from .front import Candidate, Search
 from .scores import Score
 
 FORMAT, VERSION = "frugalgp-model", 1
 
 T = TypeVar("T")
+Fields: TypeAlias = dict[str, Any]
+"""Those of a `Model`, by name."""
 
 
-def save(model: Model, path: str | os.PathLike[str]) -> None:
+def save(model: Fields, path: str | os.PathLike[str]) -> None:
     """Write beside the file and rename, so that a failure leaves what was there."""
     data = _layout(_document(model)).encode("utf-8", "backslashreplace")
     if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device has no "beside"
@@ -44,16 +46,16 @@ def save(model: Model, path: str | os.PathLike[str]) -> None:
         partial.unlink(missing_ok=True)
 
 
-def _document(model: Model) -> dict[str, Any]:
+def _document(model: Fields) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "version": VERSION,
-        "target": model.target_name,
-        "inputs": model.names,
-        "formula": model.formula.text(),
-        "size": model.formula.size,
-        "score": score_fields(model.score),
-        "chosen": model.chosen,
+        "target": model["target_name"],
+        "inputs": model["names"],
+        "formula": model["formula"].text(),
+        "size": model["formula"].size,
+        "score": score_fields(model["score"]),
+        "chosen": model["chosen"],
         "front": [
             {
                 "size": candidate.size,
@@ -61,9 +63,9 @@ def _document(model: Model) -> dict[str, Any]:
                 "fitted": score_fields(candidate.fitted),
                 "held_out": candidate.held_out and score_fields(candidate.held_out),
             }
-            for candidate in model.front
+            for candidate in model["front"]
         ],
-        "search": model.search and vars(model.search),
+        "search": model["search"] and vars(model["search"]),
     }
 
 
@@ -85,7 +87,7 @@ def _layout(document: dict[str, Any]) -> str:
     return "{\n" + ",\n".join(f'  "{key}": {text}' for key, text in fields.items()) + "\n}\n"
 
 
-def load(path: str | os.PathLike[str]) -> Model:
+def load(path: str | os.PathLike[str]) -> Fields:
     """Read a model file, trusting none of it."""
     try:
         document = json.loads(Path(path).read_bytes())
@@ -114,22 +116,22 @@ def _field(document: object, key: str, kind: type[T]) -> T:
     return value
 
 
-def _model(document: dict[str, Any]) -> Model:
+def _model(document: dict[str, Any]) -> Fields:
     whole_number("version", document.get("version"), 1, VERSION)
     names = tuple(_field(document, "inputs", list))
     if not all(isinstance(name, str) for name in names) or len(set(names)) != len(names):
         raise InputError('"inputs" must be different names.')
     front = tuple(_candidate(entry, names) for entry in _field(document, "front", list))
     chosen = document.get("chosen")
-    return Model(
-        formula=_formula(document, names),
-        names=names,
-        target_name=_field(document, "target", str),
-        score=_score(document, "score"),
-        front=front,
-        chosen=None if chosen is None else whole_number("chosen", chosen, 0, len(front) - 1),
-        search=None if document.get("search") is None else _search(document["search"]),
-    )
+    return {
+        "formula": _formula(document, names),
+        "names": names,
+        "target_name": _field(document, "target", str),
+        "score": _score(document, "score"),
+        "front": front,
+        "chosen": None if chosen is None else whole_number("chosen", chosen, 0, len(front) - 1),
+        "search": None if document.get("search") is None else _search(document["search"]),
+    }
 
 
 def _formula(document: object, names: tuple[str, ...]) -> Formula:
