@@ -75,7 +75,7 @@ def test_text_means_what_it_does_in_mathematics(text, value):
         ("1,5*x", "must be a point"),
         ("sin(x, 1)", "too many"),
         ("pdiv(x)", "too few"),
-        ("tanh(x)", "not one of the functions"),
+        ("gamma(x)", "not one of the functions"),
         ("1e999", "too large"),
         ("`x", "expected a number"),
         ("__import__('os').getcwd()", "not one of the functions"),
@@ -116,7 +116,7 @@ def test_python_and_sympy_agree_with_predict_where_protection_acts(text):
     formula = Formula.parse(text)
     expected = formula.predict({"x": POINTS})
     expression = formula.sympy()
-    assert run_module(formula.sympy_source())["expression"] == expression
+    assert sympy.srepr(run_module(formula.sympy_source())["expression"]) == sympy.srepr(expression)
     assert run_module(formula.python())["predict"]({"x": POINTS}) == pytest.approx(expected)
     assert [by_sympy(expression, {"x": x}) for x in POINTS] == pytest.approx(expected)
     with np.errstate(all="ignore"):

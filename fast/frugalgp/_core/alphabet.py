@@ -11,7 +11,7 @@ from . import rng
 from .arrays import Bytes, Floats
 from .errors import InputError
 from .float_mode import standard_arithmetic
-from .primitives import FIRST_UNARY, OPCODES, PRIMITIVES
+from .primitives import COS, FIRST_UNARY, OPCODES, PRIMITIVES
 from .settings import Settings
 
 _MAX_CONSTANTS = 250
@@ -38,8 +38,11 @@ class Alphabet:
     def of(cls, settings: Settings, names: tuple[str, ...]) -> Self:
         """The alphabet of a run on these variables. Checks the settings that depend on it."""
         functions = tuple(OPCODES[name] for name in settings.functions)
-        first_leaf = FIRST_UNARY if functions[-1] < FIRST_UNARY else len(PRIMITIVES)
+        # Only the functions in use decide this, so a longer table changes no run's opcodes.
+        first_leaf = FIRST_UNARY if functions[-1] < FIRST_UNARY else max(functions[-1], COS) + 1
         count = min(_MAX_CONSTANTS, 256 - first_leaf - len(names))
+        if count < 1:
+            raise InputError(f"These functions leave room for {255 - first_leaf} input columns.")
         if len(settings.constants) > count:
             raise InputError(f"There is room for {count} constants, not {len(settings.constants)}.")
         key = rng.stream(rng.run_key(settings.seed, 0), rng.CONSTANTS, 0, 0)

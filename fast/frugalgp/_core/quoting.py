@@ -2,7 +2,7 @@
 
 import re
 
-from .._formulas.nodes import FUNCTIONS
+from .primitives import FUNCTIONS
 
 BARE_NAME = re.compile(r"[^\W\d]\w*")
 

@@ -4,11 +4,11 @@ import io
 import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import SupportsFloat
+from typing import Any, SupportsFloat
 
 from .alphabet import Alphabet
 from .arrays import Bytes
-from .primitives import ADD, PRIMITIVES, SUB
+from .primitives import ATOM, PRIMITIVES, PRODUCT, SUM, Op
 from .quoting import quote
 from .settings import MAX_NODES, whole_number
 
@@ -17,7 +17,7 @@ OMITTED = "..."
 
 # An operator needs brackets in a place that binds more tightly than it does. A right argument
 # binds more tightly than a left one, since float arithmetic is not associative.
-ANYWHERE, SUM_RIGHT, PRODUCT_LEFT, PRODUCT_RIGHT = 0, 1, 1, 2
+ANYWHERE, PRODUCT_RIGHT = SUM, PRODUCT + 1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,6 +30,10 @@ class Tree:
 
     def __post_init__(self) -> None:
         self.code.flags.writeable = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()  # a copied or unpickled array is writable again
 
     def text(self, max_nodes: int | None = None) -> str:
         """The formula. Past the first `max_nodes` nodes, each argument is shown as "..."."""
@@ -91,14 +95,12 @@ def number(value: SupportsFloat) -> str:
     return f"({text})" if text.startswith("-") else text
 
 
-def _parts(opcode: int, place: int) -> tuple[str | int, ...]:
+def _parts(op: Op, place: int) -> tuple[str | int, ...]:
     """What a function comes to in a place, last part first."""
-    _, arity, symbol, _ = PRIMITIVES[opcode]
-    if arity == 1:
-        return ")", ANYWHERE, f"{symbol}("
-    left, right = (ANYWHERE, SUM_RIGHT) if opcode in (ADD, SUB) else (PRODUCT_LEFT, PRODUCT_RIGHT)
-    parts = (right, f" {symbol} ", left)
-    return (")", *parts, "(") if place > left else parts
+    if op.level == ATOM:
+        return ")", *(ANYWHERE, ", ") * (op.arity - 1), ANYWHERE, f"{op.symbol}("
+    parts = (op.level + 1, f" {op.symbol} ", op.level)
+    return (")", *parts, "(") if place > op.level else parts
 
 
-_PARTS = [[_parts(op, place) for place in range(3)] for op in range(len(PRIMITIVES))]
+_PARTS = [[_parts(op, place) for place in range(ATOM + 1)] for op in PRIMITIVES]

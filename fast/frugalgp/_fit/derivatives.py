@@ -40,37 +40,8 @@ def jacobian(nodes: Nodes, positions: Sequence[int], rows: Rows) -> Doubles:
     for position, (node, arguments, value) in reversed(list(enumerate(steps(nodes, rows.columns)))):
         slope = pending.pop()
         if isinstance(node, Op):
-            pending += _passed_down(node, slope, value, arguments[0], arguments[-1])
+            pending += node.slopes(slope, value, *arguments)
         elif position in slots:
             slopes[slots[position]] = slope
     slopes[~np.isfinite(slopes)] = 0
     return slopes
-
-
-def _passed_down(op: Op, slope: Value, value: Value, a: Value, b: Value) -> list[Value]:
-    """The slope for each argument of `value = op(a, b)`, given the slope for `value`."""
-    match op:
-        case Op.ADD:
-            return [slope, slope]
-        case Op.SUB:
-            return [slope, -slope]
-        case Op.MUL:
-            return [slope * b, slope * a]
-        case Op.DIV | Op.PDIV:
-            return [share := slope / b, -share * value]
-        case Op.POW:
-            return [slope * value * b / a, slope * value * np.log(np.abs(a))]
-        case Op.NEG:
-            return [-slope]
-        case Op.SQRT:
-            return [slope * value / (2 * a)]
-        case Op.ABS:
-            return [slope * np.sign(a)]
-        case Op.EXP:
-            return [slope * value]
-        case Op.LOG | Op.PLOG:
-            return [slope / a]
-        case Op.SIN:
-            return [slope * np.cos(a)]
-        case Op.COS:
-            return [-slope * np.sin(a)]

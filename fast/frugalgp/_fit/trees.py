@@ -3,15 +3,13 @@
 from collections.abc import Sequence
 
 from .._core.alphabet import Alphabet
-from .._core.primitives import ADD, DIV, EXP, LOG, MUL, OPCODES, SQRT, SQUARE, SUB
+from .._core.primitives import ABS, ADD, EXP, LOG, MUL, OPCODES, PRIMITIVES, SQRT, SQUARE, SUB
 from .._core.problem import Scaling
 from .._formulas.algebra import split_terms
-from .._formulas.nodes import Leaf, Nodes, Op, fold
+from .._formulas.nodes import Leaf, Nodes, Op, fold, joined
+from .._formulas.protection import HIDDEN
 from .rows import Rows
 
-_OPCODES = {op: OPCODES[op.name.lower()] for op in Op if op.name.lower() in OPCODES}
-_NODES: dict[int, Nodes] = {opcode: (op,) for op, opcode in _OPCODES.items()}
-_NODES[SQUARE] = (2.0, Op.POW)
 _LARGEST_CONSTANT = 1e38
 
 
@@ -21,7 +19,7 @@ def tree_terms(tree: bytes, alphabet: Alphabet, scalings: Sequence[Scaling]) -> 
     for opcode in reversed(tree):
         parts = [stack.pop() for _ in range(alphabet.arity(opcode))]
         if parts:
-            nodes = (*(node for part, _ in parts for node in part), *_NODES[opcode])
+            nodes = joined(PRIMITIVES[opcode], *(part for part, _ in parts))
         elif opcode < alphabet.first_constant:
             column = opcode - alphabet.first_leaf
             shift, spread = scalings[column]
@@ -51,7 +49,7 @@ class TreeWriter:
     def write(self, nodes: Nodes, max_nodes: int) -> bytes:
         """The sum of as many of the formula's terms as can be written; empty if none can."""
         tree = b""
-        for term in split_terms(fold(nodes, self._unscaled, _joined), self._columns):
+        for term in split_terms(fold(nodes, self._unscaled, joined), self._columns):
             try:
                 code = fold(term, self._leaf, self._apply)[0]
                 longer = self._function(ADD, tree, code) if tree else code
@@ -88,9 +86,9 @@ class TreeWriter:
             return self._power(codes[0], *parts[1]), None
         if op is Op.NEG:
             return self._function(MUL, self._constant(-1.0), *codes), None
-        if op is Op.ABS and _OPCODES[op] not in self._alphabet.functions:
+        if op is Op.ABS and ABS not in self._alphabet.functions:
             return self._function(SQRT, self._power(codes[0], b"", 2.0)), None
-        return self._function({Op.PDIV: DIV, Op.PLOG: LOG, **_OPCODES}[op], *codes), None
+        return self._function(OPCODES[HIDDEN.get(op, op).name], *codes), None
 
     def _power(self, base: bytes, exponent: bytes, value: float | None) -> bytes:
         if value is None or not 0 < value <= 16 or value % 0.5:
@@ -105,7 +103,3 @@ class TreeWriter:
         if opcode not in self._alphabet.functions:
             raise _Inexpressible
         return bytes([opcode]) + b"".join(arguments)
-
-
-def _joined(op: Op, *parts: Nodes) -> Nodes:
-    return (*(node for part in parts for node in part), op)

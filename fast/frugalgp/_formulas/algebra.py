@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable
 
 from .evaluation import Columns, evaluate
-from .nodes import Leaf, Nodes, Op, fold
+from .nodes import Leaf, Nodes, Op, fold, joined
 from .protection import hide, show_where_used
 from .sums import Product, Sum, added, constant, factored, scaled, total, write_sum
 
@@ -99,7 +99,7 @@ class _Algebra:
         return {((self._number(base), 1.0),): 1.0}
 
     def _call(self, op: Op, *parts: Sum) -> Sum:
-        base = (*(node for part in parts for node in self.write(part)), op)
+        base = joined(op, *map(self.write, parts))
         self._calls[self._number(base)] = op, parts[0]
         return self._base(base)
 

@@ -2,8 +2,9 @@
 
 import unicodedata
 
+from .._core.primitives import ATOM, POWER, PRODUCT
 from .nodes import Leaf, Nodes, Op, fold
-from .text import ATOM, POWER, PRODUCT, SIGN, SUM, Piece, number
+from .text import Piece, number
 
 _BRACKETS = r"\left({}\right)"
 _ESCAPES = {character: "\\" + character for character in "#$%&_{} "} | {
@@ -18,14 +19,6 @@ _GREEK = {
     letter: "\\" + (name if letter.islower() else name.title())
     for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
     for name in [unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")]
-}
-_CALLS = {
-    Op.EXP: r"\exp",
-    Op.LOG: r"\ln",
-    Op.SIN: r"\sin",
-    Op.COS: r"\cos",
-    Op.PDIV: r"\operatorname{pdiv}",
-    Op.PLOG: r"\operatorname{plog}",
 }
 
 
@@ -50,25 +43,16 @@ def _number(value: float, digits: int | None) -> Piece:
     return Piece(rf"{mantissa} \times 10^{{{int(exponent)}}}", PRODUCT) if exponent else piece
 
 
-def _join(op: Op, left: Piece, right: Piece | None = None) -> Piece:
-    if op in _CALLS:
-        arguments = left.text if right is None else f"{left.text}, {right.text}"
-        return Piece(_CALLS[op] + _BRACKETS.format(arguments), POWER)
-    if right is None:
-        if op is Op.NEG:
-            return Piece("-" + _after_sign(left), SIGN)
-        return Piece(rf"\sqrt{{{left.text}}}" if op is Op.SQRT else rf"\left|{left.text}\right|")
-    if op is Op.DIV:
-        return Piece(rf"\frac{{{left.text}}}{{{right.text}}}", POWER)
-    if op is Op.POW:
-        return Piece(f"{left.at(ATOM, _BRACKETS)}^{{{right.text}}}", POWER)
-    if op is Op.MUL:
-        return Piece(rf"{left.at(PRODUCT, _BRACKETS)} \cdot {_after_sign(right)}", PRODUCT)
-    return Piece(f"{left.text} {op.symbol} {_after_sign(right)}", SUM)
-
-
-def _after_sign(piece: Piece) -> str:
-    return piece.at(ATOM if piece.text.startswith("-") else PRODUCT, _BRACKETS)
+def _join(op: Op, *parts: Piece) -> Piece:
+    texts = [part.text for part in parts]
+    if "%s" not in op.latex:
+        return Piece(op.latex + _BRACKETS.format(", ".join(texts)), POWER)
+    if op.latex.startswith("\\"):  # a command, which encloses its arguments
+        return Piece(op.latex % tuple(texts), max(op.level, POWER))
+    texts[0] = parts[0].at(ATOM if op.level == POWER else op.level, _BRACKETS)
+    if op.level != POWER:  # an exponent is set apart already
+        texts[-1] = parts[-1].at(ATOM if parts[-1].text.startswith("-") else PRODUCT, _BRACKETS)
+    return Piece(op.latex % tuple(texts), op.level)
 
 
 def write_latex(nodes: Nodes, digits: int | None = None) -> str:

@@ -1,36 +1,11 @@
 """A formula as a flat sequence of nodes, and the one way to walk it, which does not recurse."""
 
 from collections.abc import Callable
-from enum import Enum
 from typing import TypeAlias, TypeVar
 
+from .._core.primitives import Op as Op
+
 T = TypeVar("T")
-
-
-class Op(Enum):
-    """An operator. `PDIV` and `PLOG` compute as `DIV` and `LOG` do, but show their protection."""
-
-    ADD = "+", 2
-    SUB = "-", 2
-    MUL = "*", 2
-    DIV = "/", 2
-    POW = "**", 2
-    NEG = "-", 1
-    SQRT = "sqrt", 1
-    ABS = "abs", 1
-    EXP = "exp", 1
-    LOG = "log", 1
-    SIN = "sin", 1
-    COS = "cos", 1
-    PDIV = "pdiv", 2
-    PLOG = "plog", 1
-
-    def __init__(self, symbol: str, arity: int) -> None:
-        self.symbol, self.arity = symbol, arity
-
-
-FUNCTIONS = {op.symbol: op for op in Op if op.symbol.isalpha()}
-"""The operators that are written as calls."""
 
 Leaf: TypeAlias = str | float
 """A variable's name, or a finite constant."""
@@ -48,6 +23,12 @@ def fold(nodes: Nodes, leaf: Callable[[Leaf], T], apply: Callable[..., T]) -> T:
         else:
             stack.append(leaf(node))
     return stack[0]
+
+
+def joined(op: Op, *arguments: Nodes) -> Nodes:
+    """The formula that applies any row of the table to these."""
+    ending = (op,) if op.exponent is None else (op.exponent, Op.POW)
+    return (*(node for argument in arguments for node in argument), *ending)
 
 
 def variables(nodes: Nodes) -> tuple[str, ...]:

@@ -6,9 +6,9 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from .._core.errors import InputError
+from .._core.primitives import ROWS
 from .._core.quoting import BARE_NAME
-from .nodes import FUNCTIONS, Node, Nodes, Op
-from .text import LEVELS
+from .nodes import Node, Nodes, Op, joined
 
 _NAME = rf"{BARE_NAME.pattern}|`(?:[^`\\]|\\.)*`"
 _LEFT_SIDE = re.compile(rf"\s*({_NAME})\s*=")
@@ -17,23 +17,9 @@ _TOKEN = re.compile(
     rf"|(?P<call>{BARE_NAME.pattern})\s*\(|(?P<name>{_NAME})|(?P<sign>\*\*|\S)"
 )
 _ESCAPE = re.compile(r"\\u\{(10[0-9a-f]{4}|[0-9a-f]{1,5})\}|\\([`\\])")
-_BINARY = {
-    sign: op
-    for op, signs in {
-        Op.ADD: ["+"],
-        Op.SUB: ["-", "−"],
-        Op.MUL: ["*", "×", "·"],
-        Op.DIV: ["/", "÷"],
-        Op.POW: ["**", "^"],
-    }.items()
-    for sign in signs
-}
-_CALLS: dict[str, tuple[int, Nodes]] = {
-    **{name: (op.arity, (op,)) for name, op in FUNCTIONS.items()},
-    "ln": (1, (Op.LOG,)),
-    "square": (1, (2.0, Op.POW)),
-    "pow": (2, (Op.POW,)),
-}
+_SPELLINGS = [(word, op) for op in ROWS for word in (op.symbol, op.label, *op.aliases)]
+_CALLS = {word: op for word, op in _SPELLINGS if word.isidentifier()}
+_BINARY = {word: op for word, op in _SPELLINGS if word not in _CALLS and op.arity == 2}
 
 
 @dataclass
@@ -60,7 +46,7 @@ class _Parser:
             self._take_value(kind, token)
         elif token in _BINARY:
             op = _BINARY[token]
-            self._unwind(LEVELS[op] + (op is Op.POW))  # powers group from the right
+            self._unwind(op.level + (op is Op.POW))  # powers group from the right
             self._waiting.append(op)
             self._wants_value = True
         elif token in (",", ")"):
@@ -84,9 +70,9 @@ class _Parser:
             self._output.append(_number(token) if kind == "number" else self._name(token))
             self._wants_value = False
         elif kind == "call":
-            if token.lower() not in _CALLS:
+            if (op := _CALLS.get(token.lower())) is None:
                 raise _Mistake(f"{token!r} is not one of the functions {', '.join(_CALLS)}")
-            self._waiting.append(_Bracket(*_CALLS[token.lower()]))
+            self._waiting.append(_Bracket(op.arity, joined(op)))
         elif token == "(":
             self._waiting.append(_Bracket())
         elif _BINARY.get(token) is Op.SUB:
@@ -111,7 +97,7 @@ class _Parser:
 
     def _unwind(self, level: int) -> None:
         """Output the waiting operators that bind at least as tightly as `level`."""
-        while self._waiting and isinstance(op := self._waiting[-1], Op) and LEVELS[op] >= level:
+        while self._waiting and isinstance(op := self._waiting[-1], Op) and op.level >= level:
             self._waiting.pop()
             if op is Op.NEG and isinstance(last := self._output[-1], float):
                 self._output[-1] = 0.0 - last

@@ -3,23 +3,16 @@
 import keyword
 import re
 from collections.abc import Callable
+from importlib import resources
 
-from .nodes import FUNCTIONS, Leaf, Nodes, Op, fold, variables
-from .text import ATOM, SIGN, Piece, call, join
+from .._core.primitives import ATOM, FUNCTIONS, SIGN
+from .nodes import Leaf, Nodes, Op, fold, variables
+from .protection import HIDDEN
+from .text import Piece, call, join
 
 _MAX_DEPTH = 50  # Python's own parser refuses deep nesting
 _SAFE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _TAKEN = {*FUNCTIONS, "np", "sp", "table", "predict", "float", "len", "symbols", "expression"}
-
-_LIBRARY_CALLS = set(FUNCTIONS.values()) - {Op.PDIV, Op.PLOG}
-_NUMPY_HELPERS = {
-    Op.PDIV: "def pdiv(a, b):\n    return np.where(b == 0, 1.0, np.divide(a, b))",
-    Op.PLOG: "def plog(a):\n    return np.log(np.where(a == 0, 1.0, np.abs(a)))",
-}
-_SYMPY_HELPERS = {
-    Op.PDIV: "def pdiv(a, b):\n    return sp.Piecewise((1, sp.Eq(b, 0)), (a / b, True))",
-    Op.PLOG: "def plog(a):\n    return sp.Piecewise((0, sp.Eq(a, 0)), (sp.log(sp.Abs(a)), True))",
-}
 
 
 def _identifiers(nodes: Nodes) -> dict[str, str]:
@@ -53,27 +46,22 @@ def _statements(
     return lines, fold(nodes, leaf, apply).text
 
 
-def _module(library: str, helpers: dict[Op, str], nodes: Nodes, body: list[str]) -> str:
-    needed = [source for op, source in helpers.items() if op in nodes]
-    return "\n\n\n".join([f"import {library}", *needed, "\n".join(body)]) + "\n"
-
-
 def _join_numpy(op: Op, *parts: Piece) -> Piece:
     if op is Op.POW and not parts[0].text.isidentifier():  # Python's own floats raise on overflow
         return call("np.power", *parts)
-    return call(f"np.{op.symbol}", *parts) if op in _LIBRARY_CALLS else join(op, *parts)
+    is_in_numpy = op.level == ATOM and not op.numpy.startswith("def ")
+    return call(op.numpy, *parts) if is_in_numpy else join(op, *parts)
 
 
 def _join_sympy(op: Op, *parts: Piece) -> Piece:
-    return call(f"sp.{sympy_function(op)}", *parts) if op in _LIBRARY_CALLS else join(op, *parts)
+    is_in_sympy = op.level == ATOM and op not in HIDDEN
+    return call(f"sp.{op.sympy}", *parts) if is_in_sympy else join(op, *parts)
 
 
 def write_numpy(nodes: Nodes) -> str:
     """A module whose `predict(table)` takes anything that gives a column by name."""
     lines, result = _statements(
-        nodes,
-        lambda value: Piece(repr(value), SIGN if value < 0 else ATOM),
-        _join_numpy,
+        nodes, lambda value: Piece(repr(value), SIGN if value < 0 else ATOM), _join_numpy
     )
     reads = [
         f"{identifier} = np.asarray(table[{name!a}], dtype=float)"
@@ -83,7 +71,8 @@ def write_numpy(nodes: Nodes) -> str:
         result = f"np.full(np.shape(table[next(iter(table))]), {result})"
     body = ['@np.errstate(all="ignore")', "def predict(table):"]
     body += [f"    {line}" for line in (*reads, *lines, f"return {result}")]
-    return _module("numpy as np", _NUMPY_HELPERS, nodes, body)
+    definitions = [op.numpy for op in Op if op in nodes and op.numpy.startswith("def ")]
+    return "\n\n\n".join(["import numpy as np", *definitions, "\n".join(body)]) + "\n"
 
 
 def write_sympy(nodes: Nodes) -> str:
@@ -101,14 +90,12 @@ def write_sympy(nodes: Nodes) -> str:
     body += [
         f"{identifier} = symbols[{name!a}]" for name, identifier in _identifiers(nodes).items()
     ]
-    return _module("sympy as sp", _SYMPY_HELPERS, nodes, [*body, *lines, f"expression = {result}"])
+    head = "import sympy as sp\n"
+    if any(node in HIDDEN for node in nodes):
+        head = resources.files(__package__).joinpath("sympy_functions.py").read_text("utf-8")
+    return "\n".join([head, "", *body, *lines, f"expression = {result}\n"])
 
 
 def is_small_whole(value: float) -> bool:
     """Whether SymPy should hold the constant as an integer, as it does the 2 of a square."""
     return value.is_integer() and abs(value) <= 1000
-
-
-def sympy_function(op: Op) -> str:
-    """SymPy's name for a function."""
-    return "Abs" if op is Op.ABS else op.symbol

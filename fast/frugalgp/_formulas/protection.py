@@ -4,11 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from .._core.primitives import FUNCTIONS
 from .evaluation import Columns, steps
 from .nodes import Node, Nodes, Op, is_whole
 
-# The argument that each operator guards: against zero, against a negative value, or both.
-_GUARDED = {Op.DIV: 1, Op.POW: 0, Op.SQRT: 0, Op.LOG: 0}
+_SHOWN = {op: FUNCTIONS[op.at_zero] for op in Op if op.at_zero}
+HIDDEN = {shown: op for op, shown in _SHOWN.items()}
+"""The plain operator that computes the same as each protected one."""
 
 
 def show_where_used(nodes: Nodes, columns: Columns) -> Nodes:
@@ -24,33 +26,30 @@ def show_everywhere(nodes: Nodes) -> Nodes:
 
 def hide(nodes: Nodes) -> Nodes:
     """Write `pdiv` and `plog` plainly again, as after a change that may have made them needless."""
-    return tuple(Op.DIV if n is Op.PDIV else Op.LOG if n is Op.PLOG else n for n in nodes)
+    return tuple(HIDDEN.get(node, node) if isinstance(node, Op) else node for node in nodes)
 
 
 def _hazards(node: Node, arguments: list[np.float64]) -> tuple[bool, bool]:
-    if not isinstance(node, Op) or node not in _GUARDED:
+    if not isinstance(node, Op):
         return False, False
-    guarded = arguments[_GUARDED[node]]
-    return not guarded.all(), bool((guarded < 0).any())
+    zero = node in _SHOWN and not arguments[-1].all()
+    return zero, node.takes_magnitude and bool((arguments[0] < 0).any())
 
 
 def _show(nodes: Nodes, hazards: Iterable[tuple[bool, bool]]) -> Nodes:
-    """`hazards` says of each node whether its guarded argument can be zero, and negative."""
+    """`hazards` says of each node whether its last argument can be zero, and its first negative."""
     shown = list(nodes)
     needs_abs = set()
     roots: list[int] = []
     for position, (node, (zero, negative)) in enumerate(zip(nodes, hazards, strict=True)):
         if isinstance(node, Op):
-            guarded = roots[_GUARDED.get(node, 0) - node.arity]
+            first, last = roots[-node.arity], nodes[position - 1]
             del roots[-node.arity :]
-            root = nodes[guarded]
-            zero &= not (isinstance(root, float) and root != 0)
-            negative &= not _is_never_negative(root)
-            takes_root = node is Op.SQRT or (node is Op.POW and not is_whole(nodes[position - 1]))
-            if zero and node in (Op.DIV, Op.LOG):
-                shown[position] = Op.PDIV if node is Op.DIV else Op.PLOG
-            elif negative and (takes_root or node is Op.LOG):
-                needs_abs.add(guarded)
+            takes_magnitude = node.takes_magnitude and not (node is Op.POW and is_whole(last))
+            if zero and node in _SHOWN and not (isinstance(last, float) and last != 0):
+                shown[position] = _SHOWN[node]
+            elif negative and takes_magnitude and not _is_never_negative(nodes[first]):
+                needs_abs.add(first)
         roots.append(position)
     return tuple(
         part
@@ -60,4 +59,4 @@ def _show(nodes: Nodes, hazards: Iterable[tuple[bool, bool]]) -> Nodes:
 
 
 def _is_never_negative(root: Node) -> bool:
-    return root >= 0 if isinstance(root, float) else root in (Op.ABS, Op.SQRT, Op.EXP)
+    return root >= 0 if isinstance(root, float) else isinstance(root, Op) and root.never_negative

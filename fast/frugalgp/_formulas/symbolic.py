@@ -4,27 +4,20 @@ import operator
 from typing import Any
 
 from .._core.errors import InputError, missing_extra
+from .._core.primitives import ATOM
 from .nodes import Leaf, Nodes, Op, fold
-from .programs import is_small_whole, sympy_function
+from .programs import is_small_whole
+from .protection import HIDDEN
 
 
 def to_sympy(nodes: Nodes) -> Any:
     """The expression that `programs.write_sympy` spells out."""
     try:
         import sympy as sp
+
+        from . import sympy_functions
     except ImportError:
         raise missing_extra("A SymPy expression", "sympy") from None
-
-    operations: dict[Op, Any] = {
-        Op.ADD: operator.add,
-        Op.SUB: operator.sub,
-        Op.MUL: operator.mul,
-        Op.DIV: operator.truediv,
-        Op.POW: operator.pow,
-        Op.NEG: operator.neg,
-        Op.PDIV: lambda a, b: sp.Piecewise((1, sp.Eq(b, 0)), (a / b, True)),
-        Op.PLOG: lambda a: sp.Piecewise((0, sp.Eq(a, 0)), (sp.log(sp.Abs(a)), True)),
-    }
 
     def leaf(node: Leaf) -> Any:
         if isinstance(node, str):
@@ -32,7 +25,8 @@ def to_sympy(nodes: Nodes) -> Any:
         return sp.Integer(int(node)) if is_small_whole(node) else sp.Float(node, 17)
 
     def apply(op: Op, *arguments: Any) -> Any:
-        return (operations.get(op) or getattr(sp, sympy_function(op)))(*arguments)
+        module = operator if op.level < ATOM else sympy_functions if op in HIDDEN else sp
+        return getattr(module, op.sympy)(*arguments)
 
     try:
         return fold(nodes, leaf, apply)

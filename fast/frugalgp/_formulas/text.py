@@ -4,19 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._core.primitives import ATOM, POWER, SIGN, SUM
 from .._core.quoting import quote
 from .nodes import Leaf, Nodes, Op, fold
-
-SUM, PRODUCT, SIGN, POWER, ATOM = range(5)
-LEVELS = {
-    Op.ADD: SUM,
-    Op.SUB: SUM,
-    Op.MUL: PRODUCT,
-    Op.DIV: PRODUCT,
-    Op.NEG: SIGN,
-    Op.POW: POWER,
-}
-"""How tightly each operator binds, as in Python."""
 
 
 class Piece(NamedTuple):
@@ -48,18 +38,17 @@ def call(function: str, *parts: Piece) -> Piece:
 
 def join(op: Op, *parts: Piece) -> Piece:
     """An operator with its arguments. Brackets keep the order of operations, and so every bit."""
-    if op not in LEVELS:
+    if op.level == ATOM:
         return call(op.symbol, *parts)
-    level = LEVELS[op]
-    if op is Op.NEG:
-        text = "-" + parts[0].at(POWER)
-    elif op is Op.POW:
-        text = f"{parts[0].at(ATOM)}**{parts[1].at(ATOM)}"
+    if op.level == SIGN:
+        text = op.symbol + parts[0].at(POWER)
+    elif op.level == POWER:
+        text = parts[0].at(ATOM) + op.symbol + parts[1].at(ATOM)
     else:
-        symbol = f" {op.symbol} " if level == SUM else op.symbol
-        right = parts[1].at(ATOM if parts[1].level == SIGN else level + 1)
-        text = parts[0].at(level) + symbol + right
-    return Piece(text, level, 1 + max(part.depth for part in parts))
+        symbol = f" {op.symbol} " if op.level == SUM else op.symbol
+        right = parts[1].at(ATOM if parts[1].level == SIGN else op.level + 1)
+        text = parts[0].at(op.level) + symbol + right
+    return Piece(text, op.level, 1 + max(part.depth for part in parts))
 
 
 def write_text(nodes: Nodes, digits: int | None = None) -> str:

@@ -17,7 +17,6 @@ from ..._formulas.text import number
 from .canvas import COLOURS, GREY, INK, count_in, plain, scale_y
 from .tree_layout import Branch, lay_out
 
-_SIGNS = {Op.SUB: "−", Op.NEG: "−", Op.MUL: "×", Op.DIV: "÷", Op.POW: "^"}
 _OPERATOR, _VARIABLE, _CONSTANT = ("#F1F1F1", GREY), ("#DCECF7", COLOURS[0]), ("#FCF0D6", "#C98A00")
 _WIDTH, _CHART_HEIGHT, _LEVEL_HEIGHT = 12, 4.4, 0.42  # inches
 _SMALLEST_FONT, _LARGEST_FONT = 8, 12  # points
@@ -137,7 +136,7 @@ def _label(branch: Branch) -> str:
     if branch.is_cut:
         return f"…{branch.size:,}"
     if isinstance(branch.node, Op):
-        return _SIGNS.get(branch.node, branch.node.symbol)
+        return branch.node.label
     if isinstance(branch.node, str):
         return plain(branch.node, 24)
     return number(branch.node, 4).text.replace("-", "−")

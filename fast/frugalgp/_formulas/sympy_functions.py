@@ -1,0 +1,48 @@
+"""Protected operators for SymPy. A `Piecewise` would repeat its argument at each nesting."""
+
+from typing import Any
+
+import sympy as sp
+
+
+class Protected(sp.Function):  # type: ignore[misc]
+    """Is `at_zero` where its last argument is 0, and `plain` elsewhere."""
+
+    is_real = True
+
+    @classmethod
+    def eval(cls, *args: Any) -> Any:
+        if args[-1].is_zero is None:
+            return None
+        return cls.at_zero if args[-1].is_zero else cls.plain(*args)
+
+    def fdiff(self, argindex: int = 1) -> Any:
+        slope = self.slopes(*self.args)[argindex - 1]
+        return sp.Piecewise((0, sp.Eq(self.args[-1], 0)), (slope, True))
+
+    def _eval_evalf(self, prec: int) -> Any:
+        return self.func(*(arg._evalf(prec) for arg in self.args))
+
+    def _eval_rewrite_as_Piecewise(self, *args: Any, **hints: Any) -> Any:
+        return sp.Piecewise((self.at_zero, sp.Eq(args[-1], 0)), (self.plain(*args), True))
+
+    def _pythoncode(self, printer: Any) -> str:
+        """For `lambdify`. `code` has no branch, so that it suits numbers and arrays alike."""
+        log = printer._print(sp.log(sp.Dummy())).partition("(")[0]
+        return f"({self.code.format(log=log)})({', '.join(map(printer._print, self.args))})"
+
+    _numpycode = _mpmathcode = _pythoncode
+
+
+class pdiv(Protected):
+    nargs, at_zero = 2, sp.S.One
+    plain = staticmethod(lambda a, b: a / b)
+    slopes = staticmethod(lambda a, b: (pdiv(1, b), -pdiv(a, b) * pdiv(1, b)))
+    code = "lambda a, b: a ** (b != 0) / (b + (b == 0))"
+
+
+class plog(Protected):
+    nargs, at_zero = 1, sp.S.Zero
+    plain = staticmethod(lambda a: sp.log(sp.Abs(a)))
+    slopes = staticmethod(lambda a: (pdiv(1, a),))
+    code = "lambda a: {log}(abs(a) + (a == 0))"

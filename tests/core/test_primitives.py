@@ -1,0 +1,120 @@
+"""Every row of the table of primitives is complete, and agrees with itself."""
+
+import copy
+import itertools
+import pickle
+
+import numpy as np
+import pytest
+import sympy
+
+from frugalgp import Formula, InputError, Settings, Tree
+from frugalgp._core.alphabet import Alphabet, surplus
+from frugalgp._core.primitives import OPCODES, PRIMITIVES, ROWS
+from frugalgp._core.problem import MAX_VARIABLES
+from frugalgp._formulas.nodes import joined
+
+RELEASED = ["add", "sub", "mul", "div", "sqrt", "square", "abs", "exp", "log", "sin", "cos"]
+POINTS = [-2.5, -0.25, 0.0, 0.75, 3.0]
+NAMES = ("a", "b", "c", "d")
+
+every_row = pytest.mark.parametrize("op", ROWS, ids=repr)
+every_primitive = pytest.mark.parametrize("op", PRIMITIVES, ids=repr)
+
+
+def grid(op, points=POINTS):
+    return np.array(list(itertools.product(points, repeat=op.arity))).T
+
+
+def formula_of(op):
+    return Formula(joined(op, *[(name,) for name in NAMES[: op.arity]]))
+
+
+def test_released_opcodes_never_move():
+    assert list(OPCODES)[: len(RELEASED)] == RELEASED
+    assert len({op.name for op in ROWS}) == len(ROWS)
+
+
+@every_primitive
+def test_the_engine_takes_the_arity_that_the_row_gives(op):
+    alphabet = Alphabet.of(Settings(functions=[op.name]), tuple(map(str, range(MAX_VARIABLES))))
+    assert surplus(np.uint8([OPCODES[op.name]]), alphabet.first_leaf) == op.arity - 1
+
+
+@every_primitive
+def test_the_kernel_computes_what_float64_does(op):
+    with np.errstate(all="ignore"):
+        single, double = op.kernel(*grid(op).astype(np.float32)), op.compute(*grid(op))
+    assert single.dtype == np.float32
+    np.testing.assert_allclose(single, double, rtol=1e-6, atol=1e-7)
+
+
+@every_row
+def test_slopes_match_finite_differences(op):
+    arguments = grid(op, [0.3, 1.7] if op.name == "pow" else [-1.3, 0.3, 1.7])
+    slopes = op.slopes(np.float64(3), op.compute(*arguments), *arguments)
+    for slope, step in zip(slopes, 1e-6 * np.eye(op.arity)[:, :, None], strict=True):
+        rise = op.compute(*arguments + step) - op.compute(*arguments - step)
+        np.testing.assert_allclose(3 * rise / 2e-6, slope, rtol=1e-6)
+
+
+@every_row
+def test_what_a_row_says_of_signs_is_true(op):
+    first, *rest = grid(op, [-1.5, 0.5])
+    values = formula_of(op).predict(np.array([first, *rest]).T)
+    assert not op.never_negative or (values >= 0).all()
+    assert not op.takes_magnitude or (values == op.compute(abs(first), *rest)).all()
+
+
+@every_row
+def test_every_spelling_reads_back(op):
+    formula, names = formula_of(op), NAMES[: op.arity]
+    assert Formula.parse(formula.text()) == formula
+    for word in op.symbol, op.label, *op.aliases:
+        if word.isidentifier():
+            text = f"{word}({', '.join(names)})"
+        else:
+            text = word.join(names) if op.arity > 1 else word + names[0]
+        assert Formula.parse(text) == formula
+
+
+@every_primitive
+def test_a_trees_text_reads_back(op):
+    alphabet = Alphabet.of(Settings(functions=[op.name]), NAMES[: op.arity])
+    code = np.uint8([OPCODES[op.name], *range(alphabet.first_leaf, alphabet.first_constant)])
+    assert Formula.parse(str(Tree(code, alphabet))) == formula_of(op)
+
+
+@every_row
+def test_exported_programs_compute_what_the_formula_does(op):
+    formula, columns, module = formula_of(op), grid(op), {}
+    expected = formula.predict(columns.T)
+    exec(formula.python(), module)
+    np.testing.assert_allclose(module["predict"](dict(zip(NAMES, columns, strict=False))), expected)
+    exec(formula.sympy_source(), module)
+    for expression in formula.sympy(), module["expression"]:
+        function = sympy.lambdify(sorted(expression.free_symbols, key=str), expression)
+        with np.errstate(all="ignore"):
+            np.testing.assert_allclose(function(*columns), expected)
+
+
+def test_latex_tells_every_operator_apart_and_shows_its_arguments():
+    written = {op: formula_of(op).latex() for op in ROWS}
+    assert len(set(written.values())) == len(ROWS)
+    for op, latex in written.items():
+        assert "%" not in latex and latex.count("{") == latex.count("}")
+        columns = joined(op, *[(name,) for name in "WXYZ"[: op.arity]])
+        assert [c for c in Formula(columns).latex() if c in "WXYZ"] == list("WXYZ"[: op.arity])
+
+
+@every_row
+def test_a_copied_row_is_the_same_row(op):
+    assert pickle.loads(pickle.dumps(op)) is copy.deepcopy(op) is op
+
+
+def test_a_longer_table_moves_no_leaf_and_never_overflows_a_byte(monkeypatch):
+    monkeypatch.setitem(OPCODES, "late", 40)
+    for name, first_leaf in ("div", 4), ("sqrt", 11), ("cos", 11), ("late", 41):
+        assert Alphabet.of(Settings(functions=["add", name]), ("x",)).first_leaf == first_leaf
+    with pytest.raises(InputError, match="room for 214 input columns"):
+        Alphabet.of(Settings(functions=["late"]), tuple(map(str, range(215))))
