@@ -29,7 +29,7 @@ def plans_with_twins(parents, children):
 
 
 def interleavings(untaken, workers, busy=0):
-    """Every order of events: None takes, and a number finishes that litter of those under way."""
+    """Every order of events: None takes, and a number finishes that batch of those under way."""
     if not untaken:  # finishing can only lower the count from here, so one order will do
         yield (0,) * busy
         return
@@ -50,9 +50,9 @@ def peak_of(plan, parents, workers, events):
             taken += under_way[-1]
             peak = max(peak, len(alive) + len(taken))
         else:
-            litter = under_way.pop(event)
-            unmade -= set(litter)
-            alive -= set(queue.finish(litter))
+            batch = under_way.pop(event)
+            unmade -= set(batch)
+            alive -= set(queue.finish(batch))
         assert alive == {parent for child in unmade for parent in plan.matings[child]}
     assert queue.take() is None
     assert sorted(taken) == list(range(len(plan.matings)))

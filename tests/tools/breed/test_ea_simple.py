@@ -111,3 +111,48 @@ def test_an_operators_own_exception_arrives_and_the_population_is_whole(failure)
         frugalgp.eaSimple(population, toolbox, 1, 0, 1, verbose=False)
     assert caught.type is failure
     assert population == [[0, 1], [1, 0], [2], [3], [4], [5]]
+
+
+def test_an_operator_that_reads_the_population_list_does_not_see_the_last_generation():
+    def seen(eaSimple):
+        toolbox, population, views = one_max(), [Bits([place]) for place in range(4)], {}
+
+        def look(operator):
+            views[operator] = [each and each[0] for each in population]
+
+        toolbox.register("select", lambda individuals, count: look("select") or individuals[::-1])
+        toolbox.register(
+            "mate", lambda a, b: look("mate") or (Bits([a[0] + 10]), Bits([b[0] + 10]))
+        )
+        toolbox.register("mutate", lambda child: look("mutate") or (child,))
+        toolbox.register("evaluate", lambda child: look("evaluate") or (0,))
+        eaSimple(population, toolbox, 1, 1, 1, verbose=False)
+        return views
+
+    last, children = [0, 1, 2, 3], [13, 12, 11, 10]
+    assert seen(algorithms.eaSimple) == dict.fromkeys(
+        ["select", "mate", "mutate", "evaluate"], last
+    )
+    assert seen(frugalgp.eaSimple) == {
+        "select": last,
+        "mate": [None, None, 1, 0],
+        "mutate": children,
+        "evaluate": children,
+    }
+
+
+def test_a_summary_taken_in_select_gives_deaps_result():
+    def outcome(eaSimple):
+        random.seed(0)
+        toolbox, summary = one_max(), {}
+        population = [toolbox.individual() for _ in range(20)]
+
+        def select(individuals, count):
+            summary["ones"] = sum(map(sum, individuals)) / (20 * len(individuals))
+            return tools.selTournament(individuals, count, 2)
+
+        toolbox.register("select", select)
+        toolbox.register("mutate", lambda bits: tools.mutFlipBit(bits, 1 - summary["ones"]))
+        return eaSimple(population, toolbox, 0.6, 0.5, 6, verbose=False)[0]
+
+    assert outcome(frugalgp.eaSimple) == outcome(algorithms.eaSimple)

@@ -1,4 +1,4 @@
-"""One generation: the worker loop, and the books that let it stop and carry on."""
+"""One generation: the worker loop, and the state that lets it stop and carry on."""
 
 import reprlib
 import threading
@@ -9,7 +9,7 @@ from typing import Any, Generic
 from ..._core.errors import InputError
 from ..._core.machine import MAX_THREADS
 from ..._core.settings import whole_number
-from .breeding_threads import Crew
+from .breeding_threads import Workers
 from .heap import Trimmer
 from .mating_queue import MatingQueue
 from .outcomes import BreedError, BreedInterrupted, Brood, Genome, Unfinished
@@ -35,14 +35,14 @@ class Breeding(Generic[Genome]):
             kind = type(parents).__name__
             raise InputError(f"parents must be a list, so that it can be emptied, not a {kind}.")
         self._plan = read_plan(plan, len(parents))
-        twins = len(self._plan.elder_twins)
+        twins = len(self._plan.first_twins)
         singles = len(self._plan.matings) - 2 * twins
         workers = max(min(whole_number("threads", threads, 0, MAX_THREADS), singles + twins), 1)
         self._make_child = _callback("make_child", make_child, needed=singles > 0)
         self._make_twins = _callback("make_twins", make_twins, needed=twins > 0)
         self._evaluate = _callback("evaluate", evaluate, needed=False)
         self._queue = MatingQueue(self._plan, len(parents), workers)
-        self._crew = Crew(workers)
+        self._workers = Workers(workers)
         self._trimmer = Trimmer()
         self._lock = threading.Lock()
         self._callers_list: list[Any] = parents
@@ -55,21 +55,21 @@ class Breeding(Generic[Genome]):
     def run(self) -> Brood[Genome]:
         """Make and evaluate every child that is still to do."""
         try:
-            with self._crew.shift():
+            with self._workers.guarded():
                 self._to_repeat = list(self._under_way)
                 self._release(self._queue.childless & self._parents.keys())
-                self._crew.run(self._work)
+                self._workers.run(self._work)
             return self._brood()
         except KeyboardInterrupt as interrupt:
             raise self._unfinished(BreedInterrupted, "Interrupted") from interrupt
         except Exception as error:
             raise self._unfinished(BreedError, f"Stopped by {error!r}") from error
 
-    def make(self, litter: range, mum: Genome, dad: Genome) -> Sequence[Genome]:
-        """The litter's one or two children."""
-        if len(litter) == 1:
-            return [self._crew.call(self._make_child, litter.start, mum, dad)]
-        made = self._crew.call(self._make_twins, litter.start, mum, dad)
+    def make(self, batch: range, mum: Genome, dad: Genome) -> Sequence[Genome]:
+        """The batch's one or two children."""
+        if len(batch) == 1:
+            return [self._workers.call(self._make_child, batch.start, mum, dad)]
+        made = self._workers.call(self._make_twins, batch.start, mum, dad)
         twins = tuple(islice(made, 3)) if isinstance(made, Iterable) else ()
         if len(twins) != 2:
             raise TypeError(f"make_twins must return two children, not {reprlib.repr(made)}.")
@@ -79,32 +79,32 @@ class Breeding(Generic[Genome]):
         """Hear of a parent that nobody needs any more, with the lock held."""
 
     def _work(self) -> None:
-        while (litter := self._take()) is not None:
-            if litter.start not in self._children:
-                mum, dad = self._plan.matings[litter.start]
-                self._finish(litter, self.make(litter, self._parents[mum], self._parents[dad]))
-                self._trimmer.tidy()
-            for child in litter:
+        while (batch := self._take()) is not None:
+            if batch.start not in self._children:
+                mum, dad = self._plan.matings[batch.start]
+                self._finish(batch, self.make(batch, self._parents[mum], self._parents[dad]))
+                self._trimmer.trim_if_grown()
+            for child in batch:
                 if self._evaluate is not None and child not in self._fitness:
-                    self._fitness[child] = self._crew.call(self._evaluate, self._children[child])
-            self._under_way.remove(litter)
+                    self._fitness[child] = self._workers.call(self._evaluate, self._children[child])
+            self._under_way.remove(batch)
 
     def _take(self) -> range | None:
         with self._lock:
-            if self._crew.stopping:
+            if self._workers.stopping:
                 return None
-            # A litter that failed still counts against the bound, so it goes before any new one.
-            litter = self._to_repeat.pop() if self._to_repeat else self._queue.take()
-            if litter is not None:
-                self._under_way.add(litter)
-            return litter
+            # A batch that failed still counts against the bound, so it goes before any new one.
+            batch = self._to_repeat.pop() if self._to_repeat else self._queue.take()
+            if batch is not None:
+                self._under_way.add(batch)
+            return batch
 
-    def _finish(self, litter: range, children: Sequence[Genome]) -> None:
+    def _finish(self, batch: range, children: Sequence[Genome]) -> None:
         with self._lock:
-            self._children.update(zip(litter, children, strict=True))
-            if freed := self._queue.finish(litter):
+            self._children.update(zip(batch, children, strict=True))
+            if freed := self._queue.finish(batch):
                 self._release(freed)
-                self._crew.settle()
+                self._workers.wait_until_freed()
 
     def _release(self, parents: Iterable[int]) -> None:
         for parent in parents:

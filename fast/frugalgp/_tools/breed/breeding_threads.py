@@ -16,24 +16,24 @@ Arguments = TypeVarTuple("Arguments")
 _WAIT_SECONDS = 0.05  # a longer wait could miss Ctrl-C, which may land on any thread
 
 
-class Crew:
-    """A crew of one is the calling thread. A larger one is of helpers, whom that thread attends."""
+class Workers:
+    """A single worker is the calling thread. Several are new threads, for which it waits."""
 
     def __init__(self, size: int) -> None:
         self.stopping = False
         """Once this is set, a worker must take nothing more."""
         self._size = size
-        self._helpers: list[threading.Thread] = []
+        self._threads: list[threading.Thread] = []
         self._calls: SimpleQueue[threading.Event | None] = SimpleQueue()
-        """From the helpers: an event to set, or None as one ends."""
+        """From the workers: an event to set, or None as one ends."""
         self._failures: list[BaseException] = []
         self._interrupts = 0
-        self._thread = threading.local()
+        self._local = threading.local()
 
     @contextmanager
-    def shift(self) -> Iterator[None]:
+    def guarded(self) -> Iterator[None]:
         """Hold back Ctrl-C outside `call`. At the end, raise it or else the first failure."""
-        self._join()  # any whom a second Ctrl-C left behind in the shift before
+        self._join()  # any that a second Ctrl-C left running last time
         self.stopping, self._interrupts, self._failures, self._calls = False, 0, [], SimpleQueue()
         with self._holding_interrupts():
             yield
@@ -45,8 +45,8 @@ class Crew:
         if self._size == 1:
             self._try(work)
             return
-        self._try(lambda: self._start_helpers(work))
-        working = len(self._helpers)
+        self._try(lambda: self._start_threads(work))
+        working = len(self._threads)
         while working and self._interrupts < 2:
             with suppress(Empty):
                 if (call := self._calls.get(timeout=_WAIT_SECONDS)) is None:
@@ -56,7 +56,7 @@ class Crew:
         if not working:
             self._join()
 
-    def settle(self) -> None:
+    def wait_until_freed(self) -> None:
         """Return once the objects that this worker has dropped are really gone.
 
         Free-threaded Python leaves an object to be freed by the thread that made it, if that is
@@ -70,26 +70,28 @@ class Crew:
     def call(self, callback: Callable[[*Arguments], Result], *arguments: *Arguments) -> Result:
         """Call the user's code, which Ctrl-C may interrupt."""
         try:
-            self._thread.interruptible = True
+            self._local.interruptible = True
             return callback(*arguments)
         finally:
-            self._thread.interruptible = False
+            self._local.interruptible = False
 
-    def _start_helpers(self, work: Callable[[], None]) -> None:
+    def _start_threads(self, work: Callable[[], None]) -> None:
         for _ in range(self._size):
             context = contextvars.copy_context()  # it holds numpy's error state, for one
-            helper = threading.Thread(target=context.run, args=(self._help, work), daemon=True)
-            helper.start()
-            self._helpers.append(helper)
+            thread = threading.Thread(
+                target=context.run, args=(self._work_and_report, work), daemon=True
+            )
+            thread.start()
+            self._threads.append(thread)
 
-    def _help(self, work: Callable[[], None]) -> None:
+    def _work_and_report(self, work: Callable[[], None]) -> None:
         self._try(work)
         self._calls.put(None)
 
     def _join(self) -> None:
-        for helper in self._helpers:
-            helper.join()
-        self._helpers.clear()
+        for thread in self._threads:
+            thread.join()
+        self._threads.clear()
 
     def _try(self, work: Callable[[], None]) -> None:
         try:
@@ -119,8 +121,8 @@ class Crew:
             except BaseException as interrupt:
                 self._interrupts += 1
                 self._note(interrupt)
-                if getattr(self._thread, "interruptible", False):
-                    self._thread.interruptible = False  # this may cut `call`'s own reset short
+                if getattr(self._local, "interruptible", False):
+                    self._local.interruptible = False  # this may cut `call`'s own reset short
                     raise
                 # Its traceback would lead to the interrupted frame, and so to a mum and dad.
                 interrupt.__traceback__ = None

@@ -22,6 +22,9 @@ def eaSimple(
 ) -> tuple[list[Any], Any]:
     """Stands in for `deap.algorithms.eaSimple`, and from the same seed gives the same result.
 
+    The exception is an operator that reads `population`: after `select`, it no longer holds the
+    last generation.
+
     If an operator raises or Ctrl-C comes, `population` still has M individuals: each place holds
     its new child, or else the parent that was selected for it.
     """

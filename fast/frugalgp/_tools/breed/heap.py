@@ -21,7 +21,7 @@ class Trimmer:
         self._allowed = _SLACK * resident_bytes() if CAN_TRIM else 0
         self._next_look = 0.0
 
-    def tidy(self) -> None:
+    def trim_if_grown(self) -> None:
         """Give free memory back if the process is larger than it has been."""
         if not CAN_TRIM or time.monotonic() < self._next_look:
             return

@@ -27,7 +27,7 @@ class Plan:
 
     matings: list[tuple[int, int]]
     """Each child's mum and dad. A lone parent is both."""
-    elder_twins: set[int]
+    first_twins: set[int]
     """The children who are made in one call with the child after them."""
 
 
@@ -42,7 +42,7 @@ def read_plan(entries: Iterable[Entry], parents: int) -> Plan:
         except InputError as error:
             raise InputError(f"plan[{place}] is {reprlib.repr(entry)}: {error}") from None
         if isinstance(entry, Twins):
-            plan.elder_twins.add(len(plan.matings))
+            plan.first_twins.add(len(plan.matings))
             plan.matings.append(mating)
         plan.matings.append(mating)
     if parents and not plan.matings:

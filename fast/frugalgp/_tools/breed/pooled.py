@@ -27,13 +27,15 @@ class PooledBreeding(Breeding[Array]):
         )
         self._spares = spares
 
-    def make(self, litter: range, mum: Array, dad: Array) -> Sequence[Array]:
+    def make(self, batch: range, mum: Array, dad: Array) -> Sequence[Array]:
         """Have the callback fill one or two buffers."""
-        buffers = [self._buffer_like(mum) for _ in litter]
+        buffers = [self._buffer_like(mum) for _ in batch]
         views = {id(parent): _read_only(parent) for parent in (mum, dad)}  # keeps `mum is dad`
-        maker = self._make_child if len(litter) == 1 else self._make_twins
+        maker = self._make_child if len(batch) == 1 else self._make_twins
         try:
-            result = self._crew.call(maker, litter.start, views[id(mum)], views[id(dad)], *buffers)
+            result = self._workers.call(
+                maker, batch.start, views[id(mum)], views[id(dad)], *buffers
+            )
             _refuse_new_arrays(result, buffers)
         except BaseException:
             self._spares.extend(buffers)
