@@ -7,7 +7,7 @@ from lockstep import ENGINES
 
 from frugalgp import Execution, Problem, Settings, run
 from frugalgp._core.settings import SCHEMES
-from frugalgp._tools.conform.island_answers import answer_islands
+from frugalgp._tools.conform.answers import answer_islands
 from frugalgp_reference import fitness
 from frugalgp_reference.options import assembly, islands
 from frugalgp_reference.options.islands import Migration

@@ -2,7 +2,7 @@
 
 import hashlib
 import struct
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 
 import numpy as np
@@ -10,7 +10,9 @@ import numpy as np
 from frugalgp_reference import fitness as reference_fitness
 from frugalgp_reference import rng as reference_rng
 from frugalgp_reference.arithmetic import f32s
+from frugalgp_reference.options import assembly, islands
 from frugalgp_reference.options.functions import UNARY
+from frugalgp_reference.options.settings import Options
 from frugalgp_reference.trees import ARITHMETIC
 
 from ..._core import rng
@@ -21,9 +23,10 @@ from ..._core.problem import Problem
 from ..._core.settings import Execution, Settings
 from ..._engine import probe
 from ..._engine.engines import open_population
+from ..._run.records import Generation
+from ..._run.run_and_resume import run
 from ..trace.cases import checked_case
 from ..trace.replay import replay
-from .island_answers import answer_islands
 from .vectors import Json, float32_bits, float64_bits, from_bits
 
 
@@ -77,10 +80,13 @@ def apply_function(engine: str, name: str, columns: Sequence[Sequence[float]]) -
     return [float(output) for output in outputs]
 
 
+def _settings(request: Json) -> Json:
+    given: Json = request["settings"]
+    return given | {"initial_trees": tuple(map(bytes.fromhex, given["initial_trees"]))}
+
+
 def _run(request: Json, execution: Execution) -> Json:
-    given = request["settings"]
-    trees = tuple(bytes.fromhex(tree) for tree in given["initial_trees"])
-    settings = Settings(**given | {"initial_trees": trees})
+    settings = Settings(**_settings(request))
     if (table := request["problem"]) != "sextic":
         problem = Problem(table["inputs"], table["target"], weights=table["weights"])
     elif execution.engine == "reference":
@@ -104,6 +110,34 @@ def describe(population: Population) -> Json:
         individuals.append({"tree": tree.hex(), "fitness": float64_bits(fitness)})
         sha.update(struct.pack("<Q", population.sizes[index]) + tree + struct.pack("<d", fitness))
     return {"individuals": individuals, "digest": sha.hexdigest()}
+
+
+def answer_islands(request: Json, execution: Execution) -> Json:
+    """Each generation's digest and lowest fitness. The problem is always the sextic."""
+    evolve = _reference_islands if execution.engine == "reference" else _engine_islands
+    outcomes = evolve(request, execution)
+    return {"generations": [{"fitness": float64_bits(f), "digest": sha} for f, sha in outcomes]}
+
+
+def _reference_islands(request: Json, execution: Execution) -> Iterator[tuple[float, str]]:
+    options, migration = Options(**_settings(request)), islands.Migration(**request["migration"])
+    sextic = reference_fitness.sextic(options.seed)
+    cases = assembly.make_cases(options, sextic.inputs, sextic.target, sextic.weights)
+    interpreter = reference_fitness.Interpreter(assembly.make_alphabet(options, 1), cases)
+    populations = islands.make_islands(options, migration, interpreter, execution.threads)
+    for _ in range(request["last_generation"] + 1):
+        for population in populations:
+            population.advance()
+        yield min(min(each.fitness) for each in populations), islands.digest(populations)
+        islands.migrate(options, migration, populations)
+
+
+def _engine_islands(request: Json, execution: Execution) -> Iterator[tuple[float, str]]:
+    settings = Settings(**_settings(request))
+    records: list[Generation] = []
+    options = {"generations": request["last_generation"], "digest": True, **request["migration"]}
+    run(Problem.sextic(settings.seed), settings, execution, on_generation=records.append, **options)
+    return ((record.best_fitness, str(record.digest)) for record in records)
 
 
 def _schedule(request: Json, execution: Execution) -> Json:
