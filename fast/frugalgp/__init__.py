@@ -6,6 +6,7 @@ scikit-learn and so is imported on first use. docs/library.md lists them.
 
 from typing import TYPE_CHECKING
 
+from . import _old_paths  # noqa: F401
 from ._core.errors import FrugalError, InputError, OutOfMemoryError
 from ._core.problem import Problem
 from ._core.settings import Execution, Settings
@@ -57,10 +58,14 @@ __all__ = [
     "run",
 ]
 
+for _name in __all__:  # so that pickles name no private module, which may move
+    globals()[_name].__module__ = __name__
+
 
 def __getattr__(name: str) -> object:
     if name != "SymbolicRegressor":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from ._fit.estimator import SymbolicRegressor
 
+    SymbolicRegressor.__module__ = __name__
     return SymbolicRegressor
