@@ -2,11 +2,12 @@
 
 from frugalgp._engine.engines import choose_engine
 from frugalgp._engine.generation import jobs
+from frugalgp._engine.generation.state import FlatWorker
 from frugalgp._engine.scheme.interleaving import replay
 
 
 def pytest_sessionstart(session):
     is_controller = not hasattr(session.config, "workerinput")
     if is_controller and choose_engine("auto") == "jit":
-        jobs.entry(compiled=True)
+        jobs.load_jobs(FlatWorker, compiled=True)
         replay([[0, 0]], 1, [], compiled=True)

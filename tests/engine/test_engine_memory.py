@@ -1,12 +1,16 @@
 """What the fast path holds, counted in bytes and buffers."""
 
+import gc
+import sys
+
 import numpy as np
 import pytest
 
 from frugalgp import OutOfMemoryError, Problem
 from frugalgp._engine.runtime import memory
 from frugalgp._engine.runtime.native import bytes_at
-from frugalgp._engine.storage.flat import END, INDEX_SHARE, START, code_of, marks_of
+from frugalgp._engine.storage.slots import INDEX_SHARE, code_of, marks_of
+from frugalgp._engine.storage.trees import END, START
 
 SCHEMES = ["two-chains", "fitness-first", "two-populations"]
 
@@ -96,7 +100,7 @@ def test_the_index_stays_ordered_whole_and_within_its_share(opened, jit, scheme)
     population = opened(
         jit, population=6, tournament=2, initial_nodes=60_001, scheme=scheme, **mutations
     )
-    store, checked = population.run.store, 0
+    store, checked = population.slots, 0
     for _ in range(60):
         population.advance(bool)
         for slot in filter(None, population.run.schedule.parent_buffer.tolist()):
@@ -118,3 +122,13 @@ def test_a_million_rows_are_taken_in_blocks(opened, engine):
     population.advance(bool)
     assert population.fitness[0] == np.abs(x * x - x).mean()  # whole numbers, so exact
     assert population.held_bytes() < 2**20
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has blocks that are mappings")
+def test_populations_share_the_mappings_that_a_process_may_have():
+    gc.collect()
+    islands = [memory.new_blocks(10_000, 10_000) for _ in range(24)]  # trees and marks, of twelve
+    mapping = [blocks.map_from == memory._MAP_FROM for blocks in islands]
+    assert mapping[0] and 10_000 * sum(mapping) < 65_530
+    del islands
+    assert memory.new_blocks(10_000, 10_000).map_from == memory._MAP_FROM

@@ -36,6 +36,8 @@ def standard_arithmetic() -> Iterator[None]:
 
 def reset() -> None:
     """Put this thread in the standard mode."""
+    if is_standard():
+        return
     library = _library()
     if sys.platform == "win32":
         library._fpreset()

@@ -4,6 +4,7 @@ import importlib
 from collections.abc import Callable
 
 from .._core.errors import missing_extra
+from .._core.float_mode import standard_arithmetic
 from .._core.population import Population
 from .._core.problem import Problem
 from .._core.settings import Execution, Settings
@@ -22,6 +23,7 @@ def choose_engine(requested: str) -> str:
     return "jit"
 
 
+@standard_arithmetic()
 def open_population(
     problem: Problem,
     settings: Settings,

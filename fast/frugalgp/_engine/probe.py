@@ -1,32 +1,36 @@
 """Puts one tree through the real kernels, outside any population."""
 
 import dataclasses
-from contextlib import closing
 
 import numpy as np
 
 from .._core.alphabet import Alphabet
 from .._core.arrays import Bytes, Doubles, Floats
+from .._core.float_mode import standard_arithmetic
 from .._core.problem import Cases
 from .._core.settings import Settings
-from .breeding.growth import make_room
-from .generation import jobs
-from .generation.setup import new_data, new_rules, new_run, new_worker
-from .generation.state import Worker
-from .runtime.thread_pool import Crew
+from .evaluation.evaluator import Evaluator
+from .generation.children import score_one
+from .generation.jobs import load_jobs
+from .generation.state import FlatWorker, new_run, new_workers
+from .runtime.memory import discard_all
 
 
+@standard_arithmetic()
 def _scored(
     code: Bytes, alphabet: Alphabet, cases: Cases, settings: Settings, compiled: bool
-) -> Worker:
+) -> Evaluator:
     assert alphabet.is_tree(code)
     settings = dataclasses.replace(settings, population=1, elite=0, initial_trees=())
-    rules, data = new_rules(settings, alphabet), new_data(cases, settings, alphabet)
-    worker = new_worker(new_run(rules, data, settings, 1, 1, keeps_edits=False), 0)
-    with closing(Crew([worker], jobs.entry(compiled))) as crew, np.errstate(all="ignore"):
-        make_room(worker, worker.donation_slot, len(code))[:] = code
-        crew.alone(jobs.SCORE_ONE)
-    return worker
+    (worker,) = new_workers(new_run(1, 1, 1, keeps_edits=False), settings, alphabet, cases)
+    try:
+        worker.trees.blank(worker.donation_slot, len(code))[:] = code
+        with np.errstate(all="ignore"):
+            load_jobs(FlatWorker, compiled)[score_one](worker)
+    finally:
+        discard_all(worker.trees.slots.code)
+        discard_all(worker.scratch)
+    return worker.evaluator
 
 
 def outputs(code: Bytes, alphabet: Alphabet, columns: Floats, compiled: bool) -> Floats:

@@ -20,6 +20,7 @@ from frugalgp_reference.population import Population
 from frugalgp_reference.rng import Draw, Purpose, Stream
 from frugalgp_reference.schedule import Nursery
 
+from .._core import float_mode
 from .._core.alphabet import Alphabet
 from .._core.arrays import Bytes, Doubles, Ints
 from .._core.errors import OutOfMemoryError
@@ -95,7 +96,9 @@ class _TimedPopulation(Population):
 
 def _call_loss(loss: Loss, cases: reference_fitness.Cases, outputs: Sequence[float]) -> float:
     columns = cases.target, outputs, cases.weights
-    return float(loss(*(np.array(column, np.float64) for column in columns)))
+    value = loss(*(np.array(column, np.float64) for column in columns))
+    float_mode.reset()  # the loss may have imported anything
+    return float(value)
 
 
 def _options(settings: Settings) -> _StoppableOptions:
@@ -131,6 +134,7 @@ class ReferencePopulation:
         self.fitness: Doubles = np.empty(0)
         self.sizes: Ints = np.empty(0, np.int64)
 
+    @float_mode.standard_arithmetic()  # the threads that it starts inherit the mode
     def advance(self, should_stop: Callable[[], bool]) -> Work:
         """Make the next generation on another thread, leaving this one to ask `should_stop`."""
         core, interpreter = self._core, self._interpreter

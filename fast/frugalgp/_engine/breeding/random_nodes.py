@@ -1,8 +1,14 @@
-"""One random node from one draw (spec, section 2)."""
+"""Random nodes, one from each draw (spec, section 2)."""
 
+from typing import cast
+
+import numpy as np
+
+from ..._core.alphabet import surplus
+from ..._core.arrays import Bytes
 from ..._core.primitives import FIRST_UNARY
-from ..._core.rng import bits
-from ..generation.state import Rules
+from ..._core.rng import bits, draws
+from .rules import Rules
 
 
 def pick(drawn: int, count: int) -> int:
@@ -28,3 +34,32 @@ def random_leaf(rules: Rules, drawn: int) -> int:
     # Arithmetic, because a branch on random bits is mispredicted half of the time.
     is_constant = bits(drawn, 16, 16) >= rules.variable_threshold
     return rules.first_leaf + variable + is_constant * (constant - variable)
+
+
+def random_node(rules: Rules, drawn: int, arguments: int) -> int:
+    """A leaf or a function that takes this many arguments."""
+    if arguments == 0:
+        return random_leaf(rules, drawn)
+    if arguments == 1:
+        return random_function(rules, drawn, rules.binaries, len(rules.functions))
+    return random_function(rules, drawn, 0, rules.binaries)
+
+
+def scatter(rules: Rules, key: int, first: int, out: Bytes) -> int:
+    """Make a node from each draw from `first` on, a function if it is odd. Return how many are."""
+    drawn = draws(key, first, first + len(out))
+    words = cast(int, drawn)  # `pick` is written for one draw, and broadcasts
+    is_variable = (drawn >> 16).astype(np.uint16) < rules.variable_threshold
+    constants = rules.variables + pick(words, rules.constants)
+    leaves = rules.first_leaf + np.where(is_variable, pick(words, rules.variables), constants)
+    is_function = (drawn & 1).astype(bool)
+    functions = rules.functions.astype(np.uint8)[pick(words, rules.binaries)]
+    out[:] = np.where(is_function, functions, leaves.astype(np.uint8))
+    return int(is_function.sum())
+
+
+def lowest_point(nodes: Bytes) -> tuple[int, int, int]:
+    """Count +1 a function and −1 a leaf. Return the total, its lowest, and where that first is."""
+    totals = np.cumsum(surplus(nodes, FIRST_UNARY), dtype=np.int32)
+    at = int(totals.argmin())
+    return int(totals[-1]), int(totals[at]), at

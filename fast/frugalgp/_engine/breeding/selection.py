@@ -2,22 +2,22 @@
 
 from ..._core.arrays import Doubles
 from ..._core.rng import SELECTION, below, draw, stream, unit
-from ..generation.state import COPY, CROSSOVER, Run
 from ..runtime.control import poll
+from .rules import COPY, CROSSOVER, Breeder
 
 
-def select(run: Run, share: int, shares: int) -> None:
-    """Plan one share of the generation after `run.generation`. `run.elite` must be filled in."""
-    rules, mum, dad = run.rules, run.schedule.mum, run.schedule.dad
-    fitness, entrants = run.fitness, rules.tournament
+def select(breeder: Breeder, fitness: Doubles, share: int, shares: int) -> None:
+    """Plan one share of the generation after `plan.generation`. `plan.elite` must be filled in."""
+    rules, plan = breeder.rules, breeder.plan
+    mum, dad, entrants = plan.mum, plan.dad, rules.tournament
     for child in range(len(mum) * share // shares, len(mum) * (share + 1) // shares):
-        if child < len(run.elite):
-            run.operator[child] = COPY
-            mum[child] = dad[child] = run.elite[child]
+        if child < len(plan.elite):
+            plan.operator[child] = COPY
+            mum[child] = dad[child] = plan.elite[child]
             continue
-        poll(run.control)
-        key = stream(rules.key, SELECTION, run.generation + 1, child)
-        run.operator[child] = operator = _operator(rules.mutation_thresholds, unit(draw(key, 0)))
+        poll(breeder.control)
+        key = stream(rules.key, SELECTION, plan.generation + 1, child)
+        plan.operator[child] = operator = _operator(rules.mutation_thresholds, unit(draw(key, 0)))
         mum[child] = dad[child] = _tournament(fitness, key, 1, entrants)
         if operator == CROSSOVER:
             dad[child] = _tournament(fitness, key, 1 + entrants, entrants)

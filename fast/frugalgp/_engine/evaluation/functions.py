@@ -1,4 +1,4 @@
-"""Applies the primitive that an opcode names. `jit_interpreter` has the twins."""
+"""Applies the primitive that an opcode names. `jit_interpreter` compiles each as a switch."""
 
 from ..._core.arrays import Floats
 from ..._core.primitives import PRIMITIVES

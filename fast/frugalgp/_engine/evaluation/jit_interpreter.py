@@ -5,19 +5,18 @@ tens of thousands of nodes, from its relatives or from the block of rows before,
 twice as fast as `_run_blended`. On a larger tree it is the other way round.
 """
 
-from collections.abc import Callable
-
 from ..._core.arithmetic import divide
 from ..._core.arrays import Bytes, Floats
 from ..._core.primitives import DIV, FIRST_UNARY, PRIMITIVES
-from ..generation.state import BLOCK, Data, Worker
 from ..runtime.control import poll
 from ..runtime.jit.instructions import is_within
 from ..runtime.jit.lanes import blend, load, store
-from ..runtime.jit.twins import helper, subroutine, twin_of
-from ..runtime.memory import reserve
-from ..runtime.native import address_of
+from ..runtime.jit.twins import twin_of
+from ..runtime.jit.unit import switch
+from ..runtime.native import BLOCK, address_of, bytes_at
+from ..storage.trees import ADDRESS, NODES
 from . import kernels
+from .evaluator import Data, Evaluator
 from .functions import binary, unary
 
 _BLOCK_BYTES = 4 * BLOCK
@@ -25,42 +24,14 @@ _STRETCH = 2048  # nodes between checks on the stack's room and on the order to 
 _UNPREDICTABLE = 100_000  # nodes
 
 
-def _branches(first: int, arity: int) -> Callable[..., Floats]:
-    """A branch for each primitive of this arity from an opcode on, which LLVM makes a switch."""
-    kernel = PRIMITIVES[first].kernel
-    later = [op for op in range(first + 1, len(PRIMITIVES)) if PRIMITIVES[op].arity == arity]
-    rest = _branches(later[0], arity) if later else None
-
-    def last(opcode: int, operands: tuple[Floats, ...]) -> Floats:
-        if opcode != first:
-            raise ValueError("No primitive has this opcode.")
-        return kernel(*operands)
-
-    def branch(opcode: int, operands: tuple[Floats, ...]) -> Floats:
-        return kernel(*operands) if opcode == first else rest(opcode, operands)  # type: ignore[misc]
-
-    return helper(branch if rest else last)
+for _apply_any, _arity in ((unary, 1), (binary, 2)):
+    switch(_apply_any, {op: row.kernel for op, row in enumerate(PRIMITIVES) if row.arity == _arity})
 
 
-_ANY_BINARY, _ANY_UNARY = _branches(0, 2), _branches(FIRST_UNARY, 1)
-
-
-@twin_of(binary, inline=True)
-def _binary(opcode: int, a: Floats, b: Floats) -> Floats:
-    return _ANY_BINARY(opcode, (a, b))
-
-
-@twin_of(unary, inline=True)
-def _unary(opcode: int, x: Floats) -> Floats:
-    return _ANY_UNARY(opcode, (x,))
-
-
-@subroutine
 def _apply_unary(opcode: int, address: int) -> None:
     store(address, unary(opcode, load(address, 4)))
 
 
-@subroutine
 def _run(data: Data, code: Bytes, start: int, end: int, row: int, top_address: int) -> int:
     """Interpret some nodes on one block. The stack's top is in memory before and after."""
     addresses, strides, first_leaf = data.leaf_address, data.leaf_stride, data.first_leaf
@@ -83,7 +54,6 @@ def _run(data: Data, code: Bytes, start: int, end: int, row: int, top_address: i
     return top_address
 
 
-@subroutine
 def _run_blended(data: Data, code: Bytes, start: int, end: int, row: int, top_address: int) -> int:
     """`_run`, with one path for leaves, `add`, `sub` and `mul`."""
     addresses, strides, first_leaf = data.leaf_address, data.leaf_stride, data.first_leaf
@@ -107,38 +77,26 @@ def _run_blended(data: Data, code: Bytes, start: int, end: int, row: int, top_ad
     return top_address
 
 
-@helper
-def _stack(worker: Worker, depth: int) -> int:
-    """The address of the bottom of the stack, with room for a stretch above this many bytes."""
-    blocks = worker.stack
-    needed = depth + (_STRETCH + 3) * _BLOCK_BYTES
-    if blocks.capacity[0] < needed:
-        reserve(blocks, 0, needed)
-    address: int = blocks.address[0]
-    return address
-
-
 @twin_of(kernels.interpret)
-def _interpret(worker: Worker, code: Bytes, start: int, end: int, out: Floats) -> None:
-    data, known = worker.run.data, worker.known
-    blended = (len(code) if data.rows == BLOCK else end - start) >= _UNPREDICTABLE
+def _interpret(evaluator: Evaluator, nodes: int, tree_size: int, out: Floats) -> None:
+    data, stretches = evaluator.data, evaluator.stretches.rows()
+    blended = (tree_size if data.rows == BLOCK else nodes) >= _UNPREDICTABLE
     for row in range(0, data.rows, BLOCK):
-        at, span, depth, bottom = end, known.count, 0, 0
-        while at > start:
-            poll(worker.run.control)
-            bottom = _stack(worker, depth)
-            stop = known.end[span - 1] if span else start
-            if at > stop:
-                stop = max(stop, at - _STRETCH)
+        depth = bottom = 0
+        for stretch in range(len(stretches) - 1, -1, -1):
+            code = bytes_at(stretches[stretch, ADDRESS], stretches[stretch, NODES])
+            if len(code) == 0:
+                depth += _BLOCK_BYTES
+                bottom = evaluator.stack.room(depth + _BLOCK_BYTES)
+                store(bottom + depth, load(address_of(code) + 4 * row, 4))
+            for end in range(len(code), 0, -_STRETCH):
+                poll(evaluator.control)
+                bottom = evaluator.stack.room(depth + (_STRETCH + 3) * _BLOCK_BYTES)
+                start = max(end - _STRETCH, 0)
                 if blended:
-                    depth = _run_blended(data, code, stop, at, row, bottom + depth) - bottom
+                    depth = _run_blended(data, code, start, end, row, bottom + depth) - bottom
                 else:
-                    depth = _run(data, code, stop, at, row, bottom + depth) - bottom
-                at = stop
-            else:
-                span -= 1
-                at, depth = known.start[span], depth + _BLOCK_BYTES
-                store(bottom + depth, load(known.value[span] + 4 * row, 4))
+                    depth = _run(data, code, start, end, row, bottom + depth) - bottom
         store(address_of(out) + 4 * row, load(bottom + depth, 4))
 
 

@@ -1,7 +1,7 @@
 """Decides, generation by generation, which trees to evaluate incrementally."""
 
 from ..._core.settings import MAX_NODES, Settings
-from ..generation.state import BLOCK, Run
+from ..runtime.native import BLOCK
 
 _NEVER = MAX_NODES + 1
 _SMALLEST = 200  # nodes; a smaller tree is always quicker to evaluate whole
@@ -12,14 +12,16 @@ _REST = 24  # generations of full evaluation for each one in which climbing has 
 class EvaluationPolicy:
     """It looks at counts of nodes and never at the clock, so `interpreted_nodes` is repeatable."""
 
-    def __init__(self, settings: Settings, evaluation: str, run: Run, compiled: bool) -> None:
+    def __init__(
+        self, settings: Settings, evaluation: str, rows: int, spacing: int, compiled: bool
+    ) -> None:
         depends_on_shape = settings.terms > 0 or settings.parsimony > 0
         self._evaluation = "full" if depends_on_shape else evaluation
         self._size, self._first_mean = settings.population, settings.initial_nodes or 0
         # Measured: a climb's scans and short runs cost the same however many rows share them.
         self._least_mean, overhead = (2000, 1.2) if compiled else (20_000, 3.0)
-        self._cost_of_a_node = 1.1 + overhead * BLOCK / run.data.rows
-        self._indexed_mean = 2 * run.store.least_spacing if compiled else _NEVER
+        self._cost_of_a_node = 1.1 + overhead * BLOCK / rows
+        self._indexed_mean = 2 * spacing if compiled else _NEVER
         self._resting, self._on_trial = 0, False
         self._trials, self._saving = 0, 0.0
 

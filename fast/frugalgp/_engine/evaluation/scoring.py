@@ -4,91 +4,89 @@ import math
 
 from ..._core.arrays import Doubles
 from ..._core.primitives import SUB
-from ..generation.state import Worker
 from ..runtime.control import poll
 from ..runtime.native import call
-from ..storage.edit import UNSETTLED, Edit
-from ..storage.flat import code_of
-from ..storage.subtrees import evaluate, subtree_end
+from ..storage.trees import UNSETTLED, Edit, Trees
 from . import kernels
+from .evaluator import Evaluator
+from .incremental import evaluate
 
 _DEPENDENT = 1e-9  # a term gets no weight if the others leave only this share of it unexplained
 
 
-def score(worker: Worker, slot: int) -> float:
+def score(evaluator: Evaluator, trees: Trees, slot: int) -> float:
     """The fitness of a built tree."""
-    size = worker.run.store.size[slot]
-    if worker.run.data.terms == 0:
-        evaluate(worker, slot, 0, size, worker.new)
-        kernels.widen(worker.new, worker.output)
-    elif not fit_terms(worker, slot):
+    size = trees.size(slot)
+    if evaluator.data.terms == 0:
+        evaluate(evaluator, trees, slot, 0, size, evaluator.new)
+        kernels.widen(evaluator.new, evaluator.output)
+    elif not fit_terms(evaluator, trees, slot):
         return math.inf
-    return _fitness(worker, size)
+    return _fitness(evaluator, size)
 
 
-def score_climbed(worker: Worker, edit: Edit, mums_fitness: float) -> float:
-    """The fitness of the child that this worker has just climbed.
+def score_climbed(evaluator: Evaluator, edit: Edit, mums_fitness: float) -> float:
+    """The fitness of the child that has just been climbed.
 
     A fitness that depends on more than the output (terms, parsimony) is never found this way.
     """
     if edit.settled != UNSETTLED:
         return mums_fitness
-    kernels.widen(worker.new, worker.output)
-    return _fitness(worker, 0)
+    kernels.widen(evaluator.new, evaluator.output)
+    return _fitness(evaluator, 0)
 
 
-def _fitness(worker: Worker, size: int) -> float:
-    data = worker.run.data
+def _fitness(evaluator: Evaluator, size: int) -> float:
+    data = evaluator.data
     if data.user_loss:
-        call(data.user_loss, worker.number, 0, 0, 0, 0, 0)
-        poll(worker.run.control)
-        loss = worker.loss
+        call(data.user_loss, evaluator.number, 0, 0, 0, 0, 0)
+        poll(evaluator.control)
+        loss = evaluator.loss
     else:
-        kernels.errors(worker.output, data.target, data.squared, worker.errors)
-        loss = kernels.dot(data.weights, worker.errors) / data.total_weight
+        kernels.errors(evaluator.output, data.target, data.squared, evaluator.errors)
+        loss = kernels.dot(data.weights, evaluator.errors) / data.total_weight
     if data.parsimony:
         loss += abs(loss) * data.parsimony * size
     return loss if math.isfinite(loss) else math.inf
 
 
-def _column(worker: Worker, number: int) -> Doubles:
-    rows = worker.run.data.rows
-    return worker.columns[number * rows : (number + 1) * rows]
+def _column(evaluator: Evaluator, number: int) -> Doubles:
+    rows = evaluator.data.rows
+    return evaluator.columns[number * rows : (number + 1) * rows]
 
 
-def fit_terms(worker: Worker, slot: int) -> int:
-    """Fit `worker.term_weights` and `worker.output`. Return how many weights, or 0 on failure."""
-    data, gram = worker.run.data, worker.gram
-    count = 1 + _evaluate_terms(worker, slot)
+def fit_terms(evaluator: Evaluator, trees: Trees, slot: int) -> int:
+    """Fit `term_weights` and `output`. Return how many weights there are, or 0 on failure."""
+    data, gram = evaluator.data, evaluator.gram
+    count = 1 + _evaluate_terms(evaluator, trees, slot)
     width = count + 1
     for i in range(count):
-        weighted = worker.errors
-        kernels.multiply(data.weights, _column(worker, i), weighted)
+        weighted = evaluator.errors
+        kernels.multiply(data.weights, _column(evaluator, i), weighted)
         for j in range(i, count):
-            gram[i * width + j] = kernels.dot(weighted, _column(worker, j))
+            gram[i * width + j] = kernels.dot(weighted, _column(evaluator, j))
         gram[i * width + count] = kernels.dot(weighted, data.target)
         if not math.isfinite(gram[i * width + i]):
             return 0
-    _solve(gram, count, worker.floors, worker.term_weights)
-    kernels.fill(worker.output, worker.term_weights[0])
+    _solve(gram, count, evaluator.floors, evaluator.term_weights)
+    kernels.fill(evaluator.output, evaluator.term_weights[0])
     for j in range(1, count):
-        kernels.add_multiple(worker.term_weights[j], _column(worker, j), worker.output)
+        kernels.add_multiple(evaluator.term_weights[j], _column(evaluator, j), evaluator.output)
     return count
 
 
-def _evaluate_terms(worker: Worker, slot: int) -> int:
+def _evaluate_terms(evaluator: Evaluator, trees: Trees, slot: int) -> int:
     """Put the top-level terms' values in the columns from 1 on, and return how many there are."""
-    code = code_of(worker.run.store, slot)
     at, terms, done = 0, 1, 0
-    while at < len(code):
-        if code[at] <= SUB and terms < worker.run.data.terms:
+    while at < trees.size(slot):
+        if trees.opcode(slot, at) <= SUB and terms < evaluator.data.terms:
             at, terms = at + 1, terms + 1
-            worker.interpreted += 1
+            evaluator.interpreted += 1
         else:
-            end = subtree_end(worker, slot, at)
-            evaluate(worker, slot, at, end, worker.new)
+            end = trees.subtree_end(slot, at)
+            evaluate(evaluator, trees, slot, at, end, evaluator.new)
             at, done = end, done + 1
-            kernels.widen(worker.new, _column(worker, done))
+            kernels.widen(evaluator.new, _column(evaluator, done))
     return terms
 
 

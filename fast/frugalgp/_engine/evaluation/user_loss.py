@@ -1,16 +1,16 @@
 """Lets workers, compiled or not, call a loss that is written in Python."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from ..._core import float_mode
 from ..._core.arrays import Doubles
 from ..._core.errors import InputError
 from ..._core.settings import Loss
-from ..generation.state import Worker
 from ..runtime.native import CFunction
-from ..runtime.thread_pool import Crew
+from .evaluator import Evaluator
 
 
 def _read_only(values: Doubles) -> Doubles:
@@ -24,19 +24,22 @@ def _as_number(result: object) -> float:
     return float(np.asarray(result))
 
 
-def as_c_function(loss: Loss, rows: int, workers: Sequence[Worker], crew: Crew) -> object:
+def as_c_function(
+    loss: Loss, rows: int, evaluators: Sequence[Evaluator], fail: Callable[[BaseException], None]
+) -> object:
     """The function for `Data.user_loss`. It is valid for as long as the caller keeps it."""
-    data = workers[0].run.data
+    data = evaluators[0].data
     target, weights = _read_only(data.target[:rows]), _read_only(data.weights[:rows])
 
     def score(number: int, *_: int) -> int:
-        worker = workers[number]
+        evaluator = evaluators[number]
         try:
-            output = worker.output[:rows].copy()
+            output = evaluator.output[:rows].copy()
             is_finite = np.isfinite(output).all()
-            worker.loss = _as_number(loss(target, output, weights)) if is_finite else math.inf
+            evaluator.loss = _as_number(loss(target, output, weights)) if is_finite else math.inf
+            float_mode.reset()  # the loss may have imported anything
         except BaseException as error:  # an exception cannot cross C frames
-            crew.fail(error)
+            fail(error)
         return 0
 
     return CFunction(score)

@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 from ..._core.alphabet import surplus
 from ..._core.arrays import Bytes, Floats, Ints
 from ..._core.primitives import FIRST_UNARY
-from ..generation.state import LANES, Data, Worker
 from ..runtime.control import poll
-from ..runtime.native import floats_at
+from ..runtime.native import LANES, bytes_at, floats_at
+from .evaluator import Data, Evaluator
 from .functions import binary, unary
 
 _MANY_ROWS = 480
@@ -27,18 +27,18 @@ _MOST_ROWS = 16384  # in a block, so that the stack stays in the cache
 _LEAF_ROWS = 256
 
 
-def interpret(worker: Worker, code: Bytes, start: int, end: int, out: Floats) -> None:
-    """Write a subtree's value on every case, taking those in `worker.known` as given."""
-    data, known = worker.run.data, worker.known
-    block = max(_MANY_ROWS, min(_MOST_ROWS, _STRETCH_VALUES // (end - start)))
+def interpret(evaluator: Evaluator, nodes: int, out: Floats) -> None:
+    """Write the value on every case of `evaluator.stretches`, which have this many nodes."""
+    data, stretches = evaluator.data, evaluator.stretches.rows()[::-1].tolist()
+    block = max(_MANY_ROWS, min(_MOST_ROWS, _STRETCH_VALUES // max(nodes, 1)))
     for first in range(0, data.rows, block):
-        rows, at = slice(first, first + block), end
+        rows = slice(first, first + block)
         stack: list[Floats] = []
-        for span in reversed(range(known.count)):
-            _run(worker, code[known.end[span] : at], rows, stack)
-            stack.append(floats_at(known.value[span], data.rows)[rows])
-            at = known.start[span]
-        _run(worker, code[start:at], rows, stack)
+        for address, count, _ in stretches:
+            if count:
+                _run(evaluator, bytes_at(address, count), rows, stack)
+            else:
+                stack.append(floats_at(address, data.rows)[rows])
         out[rows] = stack[0]
 
 
@@ -47,12 +47,12 @@ def _leaves(data: Data) -> tuple[Floats, Floats]:
     return data.columns.reshape(-1, data.rows), data.constants[::LANES, np.newaxis]
 
 
-def _run(worker: Worker, nodes: Bytes, rows: slice, stack: list[Floats]) -> None:
-    data = worker.run.data
+def _run(evaluator: Evaluator, nodes: Bytes, rows: slice, stack: list[Floats]) -> None:
+    data = evaluator.data
     longest = _STRETCH_VALUES // min(data.rows, _MOST_ROWS)
     count = -(-len(nodes) // longest)
     for stretch in reversed(range(count)):
-        poll(worker.run.control)
+        poll(evaluator.control)
         part = nodes[len(nodes) * stretch // count : len(nodes) * (stretch + 1) // count]
         if data.rows <= _MANY_ROWS and len(part) >= _LEVELS_FROM:
             _by_levels(data, part, stack)

@@ -2,31 +2,40 @@
 
 import math
 
-from ..evaluation.incremental import climb
-from ..evaluation.scoring import score_climbed
+from ..breeding.growth import create
+from ..breeding.selection import select
+from ..evaluation.incremental import climb, index
+from ..evaluation.scoring import score, score_climbed
 from ..runtime.control import acquire, release
-from ..runtime.memory import exchange, misfit
-from ..scheme.buffers import NO_BUFFER, free_expr, get_expr
+from ..scheme.buffers import free_expr, get_expr
 from ..scheme.schedule import NO_CHILD
-from ..storage.edit import NO_SLOT, Edit
+from ..storage.trees import NO_SLOT, Edit
 from .state import Run, Worker
 
-_FIND_FROM = 4000  # nodes
-_LOOK_AT = 100  # idle buffers, which keeps the critical section O(1)
+
+def select_all(worker: Worker) -> None:
+    """Plan the next generation."""
+    select(worker.breeder, worker.run.fitness, 0, 1)
 
 
-def turn_over(run: Run) -> None:
-    """Make the current generation the parents."""
-    for individual in range(len(run.fitness)):
-        run.parent_fitness[individual] = run.fitness[individual]
-        run.parent_size[individual] = run.size[individual]
-        run.fitness[individual] = math.nan
-    run.generation += 1
+def select_share(worker: Worker) -> None:
+    """Plan this worker's share of the next generation."""
+    select(worker.breeder, worker.run.fitness, worker.evaluator.number, worker.run.threads)
 
 
-def adopt_buffers(run: Run) -> None:
+def create_one(worker: Worker) -> None:
+    """Make the individual `worker.subject` of generation 0 in the worker's donation slot."""
+    create(worker.breeder, worker.trees, worker.subject, worker.donation_slot)
+
+
+def score_one(worker: Worker) -> None:
+    """Evaluate the tree in the worker's donation slot."""
+    score(worker.evaluator, worker.trees, worker.donation_slot)
+
+
+def adopt_buffers(worker: Worker) -> None:
     """Make the built children the built parents, first freeing any parent still held."""
-    schedule = run.schedule
+    schedule = worker.run.schedule
     for individual in range(len(schedule.mum)):
         free_expr(schedule.pool, schedule.parent_buffer, individual)
         schedule.parent_buffer[individual] = schedule.child_buffer[individual]
@@ -39,23 +48,6 @@ def claim(run: Run) -> int:
     run.tasks.claimed = task + 1
     release(run.control)
     return run.order[task] if task < len(run.order) else NO_CHILD
-
-
-def find_memory(run: Run, slot: int, size: int) -> None:
-    """Put the idle memory that best fits `size` nodes behind a buffer. Hold the lock.
-
-    Resizing a large block costs page faults, which take longer than copying the tree into it.
-    """
-    store, pool = run.store, run.schedule.pool
-    if size < _FIND_FROM:
-        return
-    best, other, looked = slot, pool.first_free, 0
-    least = misfit(store.code, slot, size)
-    while least and other != NO_BUFFER and looked < _LOOK_AT:
-        if misfit(store.code, other, size) < least:
-            best, least = other, misfit(store.code, other, size)
-        other, looked = pool.next_free[other], looked + 1
-    exchange(store.code, slot, best)
 
 
 def borrow(worker: Worker) -> int:
@@ -77,9 +69,16 @@ def give_back(worker: Worker) -> None:
 def try_incremental(worker: Worker, mum: int, edit: Edit, patch: int) -> tuple[Edit, float]:
     """The edit as a climb completes it, and the child's fitness: NaN if it must be built first."""
     run = worker.run
-    if run.parent_size[mum] < run.incremental_from:
+    if worker.trees.size(edit.mum) < run.incremental_from:
         return edit, math.nan
     if edit.donor == NO_SLOT:
         return edit, run.parent_fitness[mum]
-    edit = climb(worker, edit, patch)
-    return edit, score_climbed(worker, edit, run.parent_fitness[mum])
+    edit = climb(worker.evaluator, worker.trees, edit, patch)
+    return edit, score_climbed(worker.evaluator, edit, run.parent_fitness[mum])
+
+
+def renew_index(worker: Worker, slot: int) -> None:
+    """Index a tree that is to be climbed, if its marks are too few to be of use."""
+    run, trees = worker.run, worker.trees
+    if run.surveys and trees.size(slot) >= run.incremental_from and trees.wants_marks(slot):
+        index(worker.evaluator, trees, slot)

@@ -10,15 +10,15 @@ import math
 
 from ..breeding.growth import create
 from ..breeding.variation import donate, place
-from ..evaluation.incremental import renew_index
 from ..evaluation.scoring import score
 from ..runtime.control import acquire, release
 from ..runtime.memory import fit
 from ..scheme.buffers import NO_BUFFER, free_expr, get_expr
 from ..scheme.schedule import NO_CHILD
-from ..storage.edit import Donation, Edit, build, build_in_place, size_of, unchanged
-from .children import borrow, claim, find_memory, give_back, try_incremental
-from .state import Edits, Run, Worker
+from ..storage.flat_edits import build_in_place
+from ..storage.trees import Donation, Edit, size_of, unchanged
+from .children import borrow, claim, give_back, renew_index, try_incremental
+from .state import Edits, FlatWorker
 
 _WIDTH = len(Edit._fields)
 
@@ -35,22 +35,22 @@ def save_edit(edits: Edits, individual: int, edit: Edit) -> None:
         edits.table[individual * _WIDTH + field] = edit[field]
 
 
-def sample(worker: Worker) -> None:
+def sample(worker: FlatWorker) -> None:
     """Evaluate generation 0, keeping none of it."""
     run = worker.run
     individual = claim(run)
     while individual != NO_CHILD:
         slot = borrow(worker)
-        create(worker, individual, slot)
-        run.size[individual] = run.store.size[slot]
-        run.fitness[individual] = score(worker, slot)
+        create(worker.breeder, worker.trees, individual, slot)
+        run.size[individual] = worker.trees.size(slot)
+        run.fitness[individual] = score(worker.evaluator, worker.trees, slot)
         give_back(worker)
         individual = claim(run)
 
 
-def list_roles(run: Run) -> None:
+def list_roles(worker: FlatWorker) -> None:
     """From the plan, find the mums, each dad's children, and who must be read to build the mums."""
-    edits, schedule = run.edits, run.schedule
+    edits, schedule = worker.run.edits, worker.run.schedule
     size = len(schedule.mum)
     for individual in range(size):
         edits.is_mum[individual] = edits.readers[individual] = 0
@@ -69,19 +69,21 @@ def is_parent(edits: Edits, individual: int) -> bool:
     return bool(edits.is_mum[individual] or edits.first_child[individual] != NO_CHILD)
 
 
-def regrow(worker: Worker) -> None:
+def regrow(worker: FlatWorker) -> None:
     """Make the parents in generation 0 again, from the seed."""
     individual = claim(worker.run)
     while individual != NO_CHILD:
         if is_parent(worker.run.edits, individual):
-            create(worker, individual, borrow(worker))
+            create(worker.breeder, worker.trees, individual, borrow(worker))
             renew_index(worker, worker.borrowed[0])
-            settle(worker, individual)
+            worker.subject = individual
+            settle(worker)
         individual = claim(worker.run)
 
 
-def settle(worker: Worker, individual: int) -> None:
-    """Take the donations from the individual in the borrowed buffer, and keep it if it is a mum."""
+def settle(worker: FlatWorker) -> None:
+    """Take the donations from the subject, in the borrowed buffer, and keep it if it is a mum."""
+    individual = worker.subject
     _donate_all(worker, individual, unchanged(worker.borrowed[0]))
     if worker.run.edits.is_mum[individual]:
         worker.run.schedule.child_buffer[individual] = worker.borrowed[0]
@@ -89,7 +91,7 @@ def settle(worker: Worker, individual: int) -> None:
         give_back(worker)
 
 
-def collect(worker: Worker) -> None:
+def collect(worker: FlatWorker) -> None:
     """Copy the next generation's donations out of their dads."""
     dad = claim(worker.run)
     while dad != NO_CHILD:
@@ -97,36 +99,37 @@ def collect(worker: Worker) -> None:
         dad = claim(worker.run)
 
 
-def _donate_all(worker: Worker, dad: int, tree: Edit) -> None:
+def _donate_all(worker: FlatWorker, dad: int, tree: Edit) -> None:
     edits = worker.run.edits
     child = edits.first_child[dad]
     while child != NO_CHILD:
-        donate(worker, child, tree, edits.next_donation + child)
+        donate(worker.breeder, worker.trees, child, tree, edits.next_donation + child)
         child = edits.next_sibling[child]
 
 
-def free_unread(run: Run) -> None:
+def free_unread(worker: FlatWorker) -> None:
     """Free the built parents from which nothing will be built."""
+    run = worker.run
     for parent in range(len(run.edits.readers)):
         if run.edits.readers[parent] == 0:
             free_expr(run.schedule.pool, run.schedule.parent_buffer, parent)
 
 
-def build_mums(worker: Worker) -> None:
+def build_mums(worker: FlatWorker) -> None:
     """Build the individuals that the plan makes mums, and drop every individual's edit."""
     run = worker.run
-    store, edits = run.store, run.edits
+    slots, edits = worker.trees.slots, run.edits
     individual = claim(run)
     while individual != NO_CHILD:
         if edits.is_mum[individual]:
             _build_mum(worker, individual)
         for slot in (edits.first_donation + individual, edits.first_patch + individual):
-            fit(store.code, slot, 0, 0)
-            fit(store.marks, slot, 0, 0)
+            fit(slots.code, slot, 0, 0)
+            fit(slots.marks, slot, 0, 0)
         individual = claim(run)
 
 
-def _build_mum(worker: Worker, individual: int) -> None:
+def _build_mum(worker: FlatWorker, individual: int) -> None:
     run = worker.run
     schedule, readers = run.schedule, run.edits.readers
     edit, parent = load_edit(run.edits, individual), run.edits.mum[individual]
@@ -137,12 +140,13 @@ def _build_mum(worker: Worker, individual: int) -> None:
         schedule.parent_buffer[parent] = NO_BUFFER
     else:
         get_expr(schedule.pool, schedule.child_buffer, individual)
-        find_memory(run, schedule.child_buffer[individual], run.parent_size[individual])
+        size = run.parent_size[individual]
+        worker.trees.prepare(schedule.child_buffer[individual], size, schedule.pool)
     release(run.control)
     if is_last:
-        build_in_place(worker, edit)
+        build_in_place(worker.trees.slots, worker.trees.picked, edit, worker.spare_slot)
     else:
-        build(worker, edit, schedule.child_buffer[individual])
+        worker.trees.build(edit, schedule.child_buffer[individual])
         acquire(run.control)
         readers[parent] -= 1
         if readers[parent] == 0:
@@ -151,23 +155,25 @@ def _build_mum(worker: Worker, individual: int) -> None:
     renew_index(worker, schedule.child_buffer[individual])
 
 
-def assess(worker: Worker) -> None:
+def assess(worker: FlatWorker) -> None:
     """Find each child's edit and fitness."""
-    run = worker.run
-    edits = run.edits
+    run, edits, trees = worker.run, worker.run.edits, worker.trees
     child = claim(run)
     while child != NO_CHILD:
         edits.mum[child] = mum = run.schedule.mum[child]
         donor = edits.first_donation + child
-        donation = Donation(donor, 0, run.store.size[donor])
-        edit = place(worker, child, run.schedule.parent_buffer[mum], donation)
+        donation = Donation(donor, 0, trees.size(donor))
+        edit = place(worker.breeder, trees, child, run.schedule.parent_buffer[mum], donation)
         edit, fitness = try_incremental(worker, mum, edit, edits.first_patch + child)
         if math.isnan(fitness):  # full evaluation reads every node, so a passing copy costs little
             slot = borrow(worker)
-            build(worker, edit, slot)
-            fitness = score(worker, slot)
+            worker.trees.build(edit, slot)
+            fitness = score(worker.evaluator, worker.trees, slot)
             give_back(worker)
         save_edit(edits, child, edit)
-        run.size[child] = size_of(run.store, edit)
+        run.size[child] = size_of(trees, edit)
         run.fitness[child] = fitness
         child = claim(run)
+
+
+JOBS = (sample, list_roles, regrow, settle, collect, free_unread, build_mums, assess)

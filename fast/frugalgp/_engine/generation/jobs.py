@@ -1,81 +1,36 @@
-"""The one way in to the workers' code, so that it is compiled once."""
+"""The workers' code, as it is for the numpy engine, or compiled for the jit engine."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any, TypeAlias
 
-from ..breeding.growth import create
-from ..breeding.selection import select
-from ..evaluation.scoring import score
 from ..runtime.control import Bell, linger
-from ..storage.flat import empty_all
-from . import fitness_first, two_chains
-from .children import adopt_buffers, turn_over
-from .state import Worker
+from . import children, fitness_first, two_chains
+from .state import FlatWorker, Worker
 
-# For one worker alone.
-SELECT, TURN_OVER, ADOPT, EMPTY, QUEUE, END, LIST_ROLES, FREE_UNREAD = range(8)
-CREATE_ONE, SCORE_ONE, SETTLE_ONE = range(8, 11)
-# For all the workers together.
-SELECT_SHARE, POPULATE, BREED, SAMPLE, REGROW, COLLECT, BUILD_MUMS, ASSESS = range(11, 19)
+Job: TypeAlias = Callable[[Any], None]
 
-
-def work(worker: Worker) -> None:
-    """Do `worker.job`."""
-    job, run = worker.job, worker.run
-    if job == SELECT:
-        select(run, 0, 1)
-    elif job == TURN_OVER:
-        turn_over(run)
-    elif job == ADOPT:
-        adopt_buffers(run)
-    elif job == EMPTY:
-        empty_all(run.store)
-    elif job == CREATE_ONE:
-        create(worker, worker.subject, worker.donation_slot)
-    elif job == SCORE_ONE:
-        worker.loss = score(worker, worker.donation_slot)
-    elif job == QUEUE:
-        two_chains.queue(run)
-    elif job == END:
-        two_chains.end(run)
-    elif job == LIST_ROLES:
-        fitness_first.list_roles(run)
-    elif job == FREE_UNREAD:
-        fitness_first.free_unread(run)
-    elif job == SETTLE_ONE:
-        fitness_first.settle(worker, worker.subject)
-    elif job == SELECT_SHARE:
-        select(run, worker.number, run.threads)
-    elif job == POPULATE:
-        two_chains.populate(worker)
-    elif job == BREED:
-        two_chains.breed(worker)
-    elif job == SAMPLE:
-        fitness_first.sample(worker)
-    elif job == REGROW:
-        fitness_first.regrow(worker)
-    elif job == COLLECT:
-        fitness_first.collect(worker)
-    elif job == BUILD_MUMS:
-        fitness_first.build_mums(worker)
-    else:
-        fitness_first.assess(worker)
+_TWO_CHAINS: tuple[Job, ...] = (
+    children.select_all,
+    children.select_share,
+    children.adopt_buffers,
+    two_chains.populate,
+    two_chains.queue,
+    two_chains.breed,
+)
+_JOBS: dict[type[Worker], tuple[Job, ...]] = {
+    FlatWorker: (*_TWO_CHAINS, children.create_one, children.score_one, *fitness_first.JOBS),
+}
 
 
-def entry(
-    compiled: bool, notify: Callable[[str], None] = lambda _: None
-) -> Callable[[Worker], None]:
-    """`work` as it is, for the numpy engine, or compiled."""
+def load_jobs(
+    kind: type[Worker], compiled: bool, notify: Callable[[str], None] = lambda _: None
+) -> Mapping[Job, Job]:
+    """What to call for each function that this kind of worker may be asked to run."""
     if not compiled:
-        return work
-    from ..runtime.jit import compile_entry
+        return {job: job for job in _JOBS[kind]}
+    from ..breeding import jit_growth  # noqa: F401  (importing these registers their twins)
+    from ..evaluation import jit_interpreter, jit_kernels  # noqa: F401
+    from ..runtime.jit import compile_jobs
+    from ..storage import jit_scans  # noqa: F401
 
-    compiled_work = compile_entry(work, Worker, notify)
-    lingering()  # now, so that one wait covers all the compiling
-    return compiled_work
-
-
-def lingering() -> Callable[[Bell], None]:
-    """`linger`, compiled so that it does not hold the GIL."""
-    from ..runtime.jit import compile_entry
-
-    return compile_entry(linger, Bell)
+    return compile_jobs(_JOBS[kind], kind, notify) | compile_jobs((linger,), Bell)

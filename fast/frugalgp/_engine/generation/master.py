@@ -9,19 +9,21 @@ import numpy as np
 
 from ..._core.alphabet import Alphabet
 from ..._core.arrays import Doubles, Ints
+from ..._core.float_mode import standard_arithmetic
 from ..._core.machine import usable_cores
 from ..._core.population import Abandoned, Work
 from ..._core.problem import Cases, Problem
 from ..._core.settings import Execution, Settings
 from ..evaluation.policy import EvaluationPolicy
 from ..evaluation.user_loss import as_c_function
-from ..runtime.control import Stopped
-from ..runtime.memory import discard, trim_heap
+from ..runtime.control import Stopped, linger
+from ..runtime.memory import discard_all, trim_heap
 from ..runtime.native import function_address
-from ..runtime.thread_pool import Crew
-from ..storage.flat import INDEX_SHARE, MOST_MARKS, empty
-from . import jobs
-from .setup import new_data, new_rules, new_run, new_worker
+from ..runtime.thread_pool import ThreadPool
+from ..storage.slots import INDEX_SHARE, MOST_MARKS, empty
+from . import children
+from .jobs import Job, load_jobs
+from .state import FlatWorker, new_run, new_workers
 
 _BRIEF_SECONDS = 0.02
 _SORT_FROM = 2000  # mean nodes; below it the slowest tree is over before sorting would be
@@ -44,23 +46,30 @@ class FastPopulation(ABC):
         alphabet, cases = Alphabet.of(settings, problem.names), Cases.of(problem, settings.scale)
         self.threads = execution.threads
         self.buffer_limit = self._count_buffers(settings.population)
-        rules, data = new_rules(settings, alphabet), new_data(cases, settings, alphabet)
-        self.run = new_run(rules, data, settings, self.buffer_limit, self.threads, self.keeps_edits)
+        self.run = new_run(settings.population, self.buffer_limit, self.threads, self.keeps_edits)
         self.run.surveys = compiled
-        self.workers = [new_worker(self.run, number) for number in range(self.threads)]
-        has_cores = compiled and 1 < self.threads <= usable_cores()
-        work = jobs.entry(compiled, notify)
-        self.crew = Crew(self.workers, work, jobs.lingering() if has_cores else None)
-        self._finalizer = weakref.finalize(self, self.crew.close)
+        self.workers = new_workers(self.run, settings, alphabet, cases)
+        first, data = self.workers[0], self.workers[0].evaluator.data
+        self.plan, self.slots = first.breeder.plan, first.trees.slots
+        self._jobs = load_jobs(FlatWorker, compiled, notify)
+        lingers = self._jobs.get(linger) if 1 < self.threads <= usable_cores() else None
+        self._pool = ThreadPool(self.workers, self.run.control, lingers)
+        self._finalizer = weakref.finalize(self, _close, self._pool, self.workers)
+        self._has_user_loss = callable(settings.loss)
         if callable(settings.loss):
-            self._loss = as_c_function(settings.loss, len(cases.target), self.workers, self.crew)
+            evaluators = [worker.evaluator for worker in self.workers]
+            self._loss = as_c_function(
+                settings.loss, len(cases.target), evaluators, self._pool.fail
+            )
             data.user_loss = function_address(self._loss)
 
         self.generation = -1
         self.fitness: Doubles = self.run.fitness.view()
         self.sizes: Ints = self.run.size.view()
         self.fitness.flags.writeable = self.sizes.flags.writeable = False
-        self._policy = EvaluationPolicy(settings, execution.evaluation, self.run, compiled)
+        self._policy = EvaluationPolicy(
+            settings, execution.evaluation, data.rows, first.trees.spacing(0), compiled
+        )
         # A selection of over a tenth of a second is shared out, so that it can be stopped.
         draws = settings.population * settings.tournament
         self._selection_is_long = draws > (10**7 if compiled else 10**5)
@@ -70,6 +79,7 @@ class FastPopulation(ABC):
         self._nodes = self._settled_nodes = 0
         self._held: int | None = None  # asked for several times a generation
 
+    @standard_arithmetic()
     def advance(self, should_stop: Callable[[], bool]) -> Work:
         """Make and evaluate the next generation."""
         run, pool = self.run, self.run.schedule.pool
@@ -79,19 +89,19 @@ class FastPopulation(ABC):
         pool.max_used = pool.used
         run.incremental_from = self._policy.threshold(self._nodes)
         for worker in self.workers:
-            worker.interpreted = 0
+            worker.evaluator.interpreted = 0
         try:
             if self.generation < 0:
-                run.generation = 0
+                self.plan.generation = 0
                 self._populate()
             else:
                 self._breed()
         except Stopped:
             raise Abandoned(self._best_finished()) from None
-        self.generation = run.generation
-        may_be_long = self._selection_is_long or run.data.user_loss
+        self.generation = self.plan.generation
+        may_be_long = self._selection_is_long or self._has_user_loss
         self._is_brief = self._parallel_seconds < _BRIEF_SECONDS and not may_be_long
-        interpreted = sum(worker.interpreted for worker in self.workers)
+        interpreted = sum(worker.evaluator.interpreted for worker in self.workers)
         self._nodes = int(run.size.sum())
         self._policy.observe(interpreted, self._nodes)
         self._give_back_memory()
@@ -100,24 +110,23 @@ class FastPopulation(ABC):
     def held_bytes(self) -> int:
         """Memory now held for trees, with their indexes and the workers' stacks."""
         if self._held is None:
-            store = self.run.store
-            stacks = sum(int(worker.stack.capacity[0]) for worker in self.workers)
-            self._held = int(store.code.capacity.sum() + store.marks.capacity.sum()) + stacks
+            blocks = self.slots.code, self.slots.marks, *(worker.scratch for worker in self.workers)
+            self._held = sum(int(each.capacity.sum()) for each in blocks)
         return self._held
 
     def forecast_bytes(self) -> int:
         """The trees that the plan leads us to expect, and the largest in each spare buffer."""
         run, size = self.run, len(self.sizes)
         if self.generation < 0:
-            largest = run.rules.uniform_size or 64
+            largest = self.workers[0].breeder.rules.uniform_size or 64
             nodes = int(size * largest * (0.7 if self.keeps_edits else 1))
         elif self._selection_is_long:
             largest = int(self.sizes.max())
             nodes = min(2 * self._nodes, size * largest) + self._nodes * (not run.frees_parents)
         else:
-            self._plan()
+            self._select()
             largest, nodes = int(self.sizes.max()), int(1.05 * self._expected_nodes())
-        index = min(INDEX_SHARE * nodes, MOST_MARKS * run.store.mark_bytes * size)
+        index = min(INDEX_SHARE * nodes, MOST_MARKS * self.slots.mark_bytes * size)
         spares = 2 * min(self.threads, size) * largest
         return max(self.held_bytes(), int(1.03 * nodes + index) + 64 * size + spares)
 
@@ -143,7 +152,7 @@ class FastPopulation(ABC):
 
     def _load(self, generation: int, fitness: Doubles, sizes: Ints) -> None:
         assert self.generation < 0, "only a new population can be restored"
-        self.generation = self.run.generation = generation
+        self.generation = self.plan.generation = generation
         self.run.fitness[:], self.run.size[:] = fitness, sizes
         self._nodes, self._held = int(sizes.sum()), None
 
@@ -151,23 +160,27 @@ class FastPopulation(ABC):
         self.run.size[index], self.run.fitness[index] = size, fitness
         self._is_planned, self._held = False, None
 
-    def _plan(self) -> None:
+    @standard_arithmetic()
+    def _select(self) -> None:
         """Choose the next generation's parents, unless a forecast already has."""
         if self._is_planned:
             return
-        if elite := len(self.run.elite):
+        if elite := len(self.plan.elite):
             worst = np.partition(self.fitness, elite - 1)[elite - 1]
             entrants = np.flatnonzero(self.fitness <= worst)
-            self.run.elite[:] = entrants[np.argsort(self.fitness[entrants], kind="stable")[:elite]]
+            self.plan.elite[:] = entrants[np.argsort(self.fitness[entrants], kind="stable")[:elite]]
         if self._selection_is_long:
-            self._together(jobs.SELECT_SHARE)
+            self._together(children.select_share)
         else:
-            self.crew.alone(jobs.SELECT)
+            self._alone(children.select_all)
         self._is_planned = True
 
     def _turn_over(self) -> None:
-        self._plan()
-        self.crew.alone(jobs.TURN_OVER)
+        self._select()
+        run = self.run
+        run.parent_fitness[:], run.parent_size[:] = run.fitness, run.size
+        run.fitness[:] = np.nan
+        self.plan.generation += 1
         self._is_planned = False
 
     def _largest_first(self, parents: Ints | slice) -> None:
@@ -175,10 +188,14 @@ class FastPopulation(ABC):
         if self.threads > 1 and self._nodes >= _SORT_FROM * len(self.sizes):
             self.run.order[:] = np.argsort(-self.run.parent_size[parents])
 
-    def _together(self, job: int) -> None:
+    def _alone(self, job: Job) -> None:
+        """Do a job on this thread, as worker 0."""
+        self._jobs[job](self.workers[0])
+
+    def _together(self, job: Job) -> None:
         self.run.tasks.claimed = 0
         began = time.perf_counter()
-        self._worker_seconds += self.crew.together(job, self._should_stop, self._is_brief)
+        self._worker_seconds += self._pool.run(self._jobs[job], self._should_stop, self._is_brief)
         self._parallel_seconds += time.perf_counter() - began
 
     def _best_finished(self) -> tuple[int, float] | None:
@@ -200,12 +217,21 @@ class FastPopulation(ABC):
 
     def _empty_idle_blocks(self) -> None:
         """Busy blocks shrink as they are reused, but an idle one may not be used again for long."""
-        store, pool = self.run.store, self.run.schedule.pool
-        idle = np.ones(len(pool.next_free), bool)
+        idle = np.ones(len(self.run.schedule.pool.next_free), bool)
         idle[self.run.schedule.parent_buffer] = False
-        for slot in np.flatnonzero(idle & (store.code.capacity[: len(idle)] > 0)).tolist():
-            empty(store, slot)
+        for slot in np.flatnonzero(idle & (self.slots.code.capacity[: len(idle)] > 0)).tolist():
+            empty(self.slots, slot)
         for worker in self.workers:
-            discard(worker.stack, 0)
+            discard_all(worker.scratch)
             for slot in (worker.donation_slot, worker.patch_slot, worker.spare_slot):
-                empty(store, slot)
+                empty(self.slots, slot)
+
+
+def _close(pool: ThreadPool, workers: list[FlatWorker]) -> None:
+    """End the threads, and only then give the memory back."""
+    pool.close()
+    slots = workers[0].trees.slots
+    for blocks in (slots.code, slots.marks, *(worker.scratch for worker in workers)):
+        discard_all(blocks)
+    slots.size[:] = slots.mark_count[:] = 0
+    trim_heap()

@@ -5,10 +5,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ..._core.arrays import Bytes, Doubles, Ints
-from ..breeding.growth import make_room
-from ..storage.edit import NO_SLOT, UNSETTLED, Edit
-from ..storage.flat import code_of, empty
-from . import jobs
+from ..storage.slots import code_of, empty
+from ..storage.trees import NO_SLOT, UNSETTLED, Edit
+from . import children, fitness_first, two_chains
 from .children import borrow
 from .fitness_first import is_parent, load_edit, save_edit
 from .master import FastPopulation
@@ -19,7 +18,7 @@ class TwoChains(FastPopulation):
 
     def pieces(self, index: int) -> Iterator[Bytes]:
         """An individual's nodes."""
-        yield code_of(self.run.store, self.run.schedule.child_buffer[index])
+        yield code_of(self.slots, self.run.schedule.child_buffer[index])
 
     def restore(
         self, generation: int, fitness: Doubles, sizes: Ints, fill: Callable[[int, Bytes], None]
@@ -29,24 +28,24 @@ class TwoChains(FastPopulation):
         worker = self.workers[0]
         for index, size in enumerate(sizes.tolist()):
             self.run.schedule.child_buffer[index] = slot = borrow(worker)
-            fill(index, make_room(worker, slot, size))
-        self.crew.alone(jobs.ADOPT)
+            fill(index, worker.trees.blank(slot, size))
+        self._alone(children.adopt_buffers)
 
     def replace(self, index: int, code: Bytes, fitness: float) -> None:
         """Put a tree in an individual's place."""
-        make_room(self.workers[0], self.run.schedule.child_buffer[index], len(code))[:] = code
+        self.workers[0].trees.blank(self.run.schedule.child_buffer[index], len(code))[:] = code
         self._record_replacement(index, len(code), fitness)
 
     def _populate(self) -> None:
-        self._together(jobs.POPULATE)
-        self.crew.alone(jobs.END)
+        self._together(two_chains.populate)
+        self._alone(children.adopt_buffers)
 
     def _breed(self) -> None:
         self._turn_over()
         self._largest_first(self.run.schedule.mum)
-        self.crew.alone(jobs.QUEUE)
-        self._together(jobs.BREED)
-        self.crew.alone(jobs.END)
+        self._alone(two_chains.queue)
+        self._together(two_chains.breed)
+        self._alone(children.adopt_buffers)
 
     def _expected_nodes(self) -> int:
         return int(self.sizes[self.run.schedule.mum].sum())
@@ -76,15 +75,15 @@ class FitnessFirst(FastPopulation):
     def pieces(self, index: int) -> Iterator[Bytes]:
         """An individual's nodes, without building it."""
         assert not self._is_prepared, "a restored generation is held only in part"
-        store, worker = self.run.store, self.workers[0]
-        if self.run.generation == 0:
+        slots, worker = self.slots, self.workers[0]
+        if self.plan.generation == 0:
             yield from self._made_again(index)
-            empty(store, worker.donation_slot)
+            empty(slots, worker.donation_slot)
             return
         edit = load_edit(self.run.edits, index)
-        yield code_of(store, edit.mum)[: edit.start]
-        yield code_of(store, edit.donor)[edit.donor_start : edit.donor_end]
-        yield code_of(store, edit.mum)[edit.end :]
+        yield code_of(slots, edit.mum)[: edit.start]
+        yield code_of(slots, edit.donor)[edit.donor_start : edit.donor_end]
+        yield code_of(slots, edit.mum)[edit.end :]
 
     def restore(
         self, generation: int, fitness: Doubles, sizes: Ints, fill: Callable[[int, Bytes], None]
@@ -92,16 +91,16 @@ class FitnessFirst(FastPopulation):
         """Start from a saved generation, keeping only its mums and donations."""
         self._load(generation, fitness, sizes)
         self._turn_over()
-        self.crew.alone(jobs.LIST_ROLES)
+        self._alone(fitness_first.list_roles)
         worker = self.workers[0]
         for index, size in enumerate(sizes.tolist()):
             if is_parent(self.run.edits, index):
-                fill(index, make_room(worker, borrow(worker), size))
+                fill(index, worker.trees.blank(borrow(worker), size))
                 worker.subject = index
-                self.crew.alone(jobs.SETTLE_ONE)
+                self._alone(fitness_first.settle)
             else:
-                fill(index, make_room(worker, worker.donation_slot, size))
-        empty(self.run.store, worker.donation_slot)
+                fill(index, worker.trees.blank(worker.donation_slot, size))
+        empty(self.slots, worker.donation_slot)
         self.run.fitness[:] = fitness
         self._is_prepared = self._is_planned = True
 
@@ -110,24 +109,22 @@ class FitnessFirst(FastPopulation):
         assert self.generation > 0 and not self._is_prepared, "the generation is not held as edits"
         edits = self.run.edits
         mum, donor = load_edit(edits, index).mum, edits.first_donation + index
-        make_room(self.workers[0], donor, len(code))[:] = code
-        whole = self.run.store.size[mum]
+        self.workers[0].trees.blank(donor, len(code))[:] = code
+        whole = self.slots.size[mum]
         save_edit(edits, index, Edit(mum, 0, whole, donor, 0, len(code), UNSETTLED, NO_SLOT))
         self._record_replacement(index, len(code), fitness)
 
     def _made_again(self, index: int) -> Iterator[Bytes]:
         control, worker = self.run.control, self.workers[0]
-        stopped, control.stop = (
-            control.stop,
-            False,
-        )  # an abandoned generation's best is still wanted
+        # An abandoned generation's best is still wanted.
+        stopped, control.stop = control.stop, False
         worker.subject = index
-        self.crew.alone(jobs.CREATE_ONE)
+        self._alone(children.create_one)
         control.stop = stopped
-        yield code_of(self.run.store, worker.donation_slot)
+        yield code_of(self.slots, worker.donation_slot)
 
     def _populate(self) -> None:
-        self._together(jobs.SAMPLE)
+        self._together(fitness_first.sample)
 
     def _breed(self) -> None:
         edits = self.run.edits
@@ -136,21 +133,21 @@ class FitnessFirst(FastPopulation):
             self.run.fitness[:] = np.nan
         else:
             self._build_parents()
-        self.crew.alone(jobs.ADOPT)
+        self._alone(children.adopt_buffers)
         edits.first_donation, edits.next_donation = edits.next_donation, edits.first_donation
         self._largest_first(self.run.schedule.mum)
-        self._together(jobs.ASSESS)
+        self._together(fitness_first.assess)
 
     def _build_parents(self) -> None:
         self._turn_over()
-        self.crew.alone(jobs.LIST_ROLES)
+        self._alone(fitness_first.list_roles)
         self._largest_first(slice(None))
         if self.generation == 0:
-            self._together(jobs.REGROW)
+            self._together(fitness_first.regrow)
         else:
-            self._together(jobs.COLLECT)
-            self.crew.alone(jobs.FREE_UNREAD)
-            self._together(jobs.BUILD_MUMS)
+            self._together(fitness_first.collect)
+            self._alone(fitness_first.free_unread)
+            self._together(fitness_first.build_mums)
 
     def _expected_nodes(self) -> int:
         is_mum = np.zeros(len(self.sizes), bool)

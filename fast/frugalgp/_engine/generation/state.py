@@ -1,59 +1,24 @@
 """What a run's workers share (`Run`), and what each has to itself (`Worker`)."""
 
-from ..._core.arrays import Bytes, Doubles, Floats, Ints
+import numpy as np
+
+from ..._core.alphabet import Alphabet
+from ..._core.arrays import Doubles, Ints
+from ..._core.problem import Cases
+from ..._core.settings import Settings
+from ..breeding.rules import Breeder, Plan, new_breeder, new_rules
+from ..evaluation.evaluator import Evaluator, new_data, new_evaluator
 from ..runtime.control import Control
-from ..runtime.memory import Blocks
-from ..runtime.struct import Struct
-from ..scheme.schedule import Schedule
-from ..storage.flat import Store
+from ..runtime.memory import Blocks, new_blocks
+from ..runtime.scratch import scratch_spaces
+from ..runtime.struct import Struct, ints
+from ..scheme.buffers import init_exprs
+from ..scheme.schedule import Schedule, new_schedule
+from ..storage.flat import FlatTrees, flat_trees
+from ..storage.slots import new_slots
+from ..storage.trees import Edit, Trees
 
-LANES = 16  # float32 values in the widest vector
-BLOCK = 3 * LANES  # rows that the compiled interpreter takes at once
-
-CROSSOVER, SUBTREE_MUTATION, POINT_MUTATION, INSERT_MUTATION, COPY = range(5)
-
-
-class Rules(Struct):
-    """The settings that shape trees."""
-
-    key: int
-    tournament: int
-    node_limit: int
-    uniform_size: int
-    """The size of generation 0's uniformly random trees, or 0 for ramped half-and-half."""
-    functions: Ints
-    binaries: int
-    """How many of `functions`, at its front, take two arguments."""
-    first_leaf: int
-    variables: int
-    constants: int
-    variable_threshold: int
-    mutation_thresholds: Doubles
-    given_code: Bytes
-    given_starts: Ints
-    """Where each given tree starts in `given_code`, and then where the last one ends."""
-
-
-class Data(Struct):
-    """The cases, padded to whole blocks with copies of the last row that have no weight."""
-
-    rows: int
-    first_leaf: int
-    columns: Floats
-    """The variables, one after another."""
-    constants: Floats
-    """Each constant `LANES` times over."""
-    leaf_address: Ints
-    leaf_stride: Ints
-    """By opcode, the bytes from one row's value to the next: 4 for a variable, 0 for a constant."""
-    target: Doubles
-    weights: Doubles
-    total_weight: float
-    squared: int
-    terms: int
-    parsimony: float
-    user_loss: int
-    """The address of a C function that takes a worker's number and sets its `loss`, or 0."""
+_WORKER_SLOTS, _SCRATCH_SPACES = 3, 8
 
 
 class Edits(Struct):
@@ -81,74 +46,101 @@ class Counter(Struct):
 
 
 class Run(Struct):
-    """Everything that the workers share."""
+    """Everything that the workers share, but for the trees, the rules and the cases."""
 
-    rules: Rules
-    data: Data
-    store: Store
     control: Control
     schedule: Schedule
     edits: Edits
     tasks: Counter
     order: Ints
     """The individuals, in the order in which workers should claim them."""
-    elite: Ints
-    operator: Ints
     fitness: Doubles
     """NaN until the individual is finished."""
     size: Ints
     parent_fitness: Doubles
     parent_size: Ints
     threads: int
-    generation: int
-    """The one being made, or else the last one made."""
-    incremental_from: int
+    incremental_from: int = 0
     """Trees of at least this size are evaluated incrementally."""
-    surveys: int
+    surveys: int = False
     """Whether the kernels can index a whole tree quickly. Else marks come only from climbs."""
-    frees_parents: int
-
-
-class Spans(Struct):
-    """A list of subtrees, with the addresses of their values."""
-
-    start: Ints
-    end: Ints
-    value: Ints
-    count: int = 0
+    frees_parents: int = True
 
 
 class Worker(Struct):
-    """One thread's scratch space. Only `stack` and the slots grow with the trees."""
+    """One thread's tools. A subclass names the storage, and is compiled for it."""
 
     run: Run
-    number: int
-    job: int
-    subject: int
+    trees: Trees
+    breeder: Breeder
+    evaluator: Evaluator
+    scratch: Blocks
+    """The memory behind those three's `Scratch` fields."""
+    subject: int = 0
     """The individual that a job on one individual is about."""
-    interpreted: int
     borrowed: Ints
     """The one buffer that the worker may have taken from the pool for itself."""
     donation_slot: int
     patch_slot: int
     spare_slot: int
-    stack: Blocks
-    known: Spans
-    """The marked subtrees that the interpreter is to step over."""
-    passed: Spans
-    """The outermost marked subtrees to the left of a climb."""
-    picked: Spans
-    """The marks that a child is to have."""
-    old: Floats
-    new: Floats
-    sibling: Floats
-    output: Doubles
-    errors: Doubles
-    loss: float
-    columns: Doubles
-    gram: Doubles
-    floors: Doubles
-    term_weights: Doubles
-    sprout: Bytes
-    """Room for a small random tree."""
-    pending: Ints
+
+
+class FlatWorker(Worker):
+    """A worker on flat trees."""
+
+    trees: FlatTrees
+
+
+def new_run(size: int, buffers: int, threads: int, keeps_edits: bool) -> Run:
+    """A run with no trees yet. Its slots are the buffers, the workers' own, then the edits'."""
+    edited = size if keeps_edits else 0
+    first_donation = 1 + buffers + _WORKER_SLOTS * threads
+    return Run(
+        control=Control(),
+        schedule=new_schedule(init_exprs(buffers), size, size),
+        edits=Edits(
+            table=ints(edited * len(Edit._fields)),
+            mum=ints(edited),
+            first_donation=first_donation,
+            next_donation=first_donation + edited,
+            first_patch=first_donation + 2 * edited,
+            is_mum=ints(edited),
+            readers=ints(edited),
+            first_child=ints(edited),
+            next_sibling=ints(edited),
+        ),
+        tasks=Counter(),
+        order=np.arange(size, dtype=np.int64),
+        fitness=np.full(size, np.nan),
+        size=ints(size),
+        parent_fitness=np.zeros(size),
+        parent_size=ints(size),
+        threads=threads,
+    )
+
+
+def new_workers(run: Run, settings: Settings, alphabet: Alphabet, cases: Cases) -> list[FlatWorker]:
+    """A worker for each of the run's threads."""
+    schedule, buffers = run.schedule, len(run.schedule.pool.next_free)
+    rules, data = new_rules(settings, alphabet), new_data(cases, settings, alphabet)
+    plan = Plan(
+        elite=ints(settings.elite), operator=ints(len(run.size)), mum=schedule.mum, dad=schedule.dad
+    )
+    slots = new_slots(run.edits.first_patch + len(run.edits.mum), buffers, data.rows)
+
+    def worker(number: int) -> FlatWorker:
+        scratch = new_blocks(_SCRATCH_SPACES, large=0)
+        spaces, first_slot = scratch_spaces(scratch), buffers + _WORKER_SLOTS * number
+        return FlatWorker(
+            run=run,
+            trees=flat_trees(slots, alphabet.first_leaf, spaces),
+            breeder=new_breeder(rules, plan, run.control, next(spaces)),
+            evaluator=new_evaluator(data, run.control, number, spaces),
+            scratch=scratch,
+            borrowed=ints(1),
+            donation_slot=first_slot,
+            patch_slot=first_slot + 1,
+            spare_slot=first_slot + 2,
+        )
+
+    return [worker(number) for number in range(run.threads)]

@@ -3,61 +3,42 @@
 import math
 
 from ..breeding.growth import create
-from ..breeding.variation import find_donation, place
-from ..evaluation.incremental import renew_index
+from ..breeding.variation import vary
 from ..evaluation.scoring import score
 from ..runtime.control import acquire, release
 from ..scheme.schedule import NO_CHILD, begin, finish, take
-from ..storage.edit import build
-from .children import adopt_buffers, borrow, claim, find_memory, try_incremental
-from .state import Run, Worker
-
-
-def populate(worker: Worker) -> None:
-    """Make and evaluate generation 0."""
-    run = worker.run
-    individual = claim(run)
-    while individual != NO_CHILD:
-        run.schedule.child_buffer[individual] = slot = borrow(worker)
-        create(worker, individual, slot)
-        renew_index(worker, slot)
-        run.fitness[individual] = score(worker, slot)
-        individual = claim(run)
-
-
-def queue(run: Run) -> None:
-    """Put the planned children on the chains."""
-    if run.frees_parents:
-        begin(run.schedule, run.order)
+from .children import borrow, claim, renew_index, try_incremental
+from .state import Worker
 
 
 def breed(worker: Worker) -> None:
     """Make and evaluate children until none is waiting."""
-    run = worker.run
-    schedule = run.schedule
     child = _take(worker)
     while child != NO_CHILD:
-        mum, slot = schedule.mum[child], schedule.child_buffer[child]
-        donation = find_donation(worker, child, schedule.parent_buffer[schedule.dad[child]])
-        edit = place(worker, child, schedule.parent_buffer[mum], donation)
-        edit, fitness = try_incremental(worker, mum, edit, worker.patch_slot)
-        build(worker, edit, slot)
-        _release_parents(run, child)
-        renew_index(worker, slot)
-        run.fitness[child] = score(worker, slot) if math.isnan(fitness) else fitness
+        fitness = _build(worker, child)
+        _release_parents(worker, child)
+        _record(worker, child, fitness)
         child = _take(worker)
 
 
-def _release_parents(run: Run, child: int) -> None:
-    if run.frees_parents:
-        acquire(run.control)
-        finish(run.schedule, child)
-        release(run.control)
+def populate(worker: Worker) -> None:
+    """Make and evaluate generation 0."""
+    individual = claim(worker.run)
+    while individual != NO_CHILD:
+        worker.run.schedule.child_buffer[individual] = slot = borrow(worker)
+        create(worker.breeder, worker.trees, individual, slot)
+        _record(worker, individual, math.nan)
+        individual = claim(worker.run)
+
+
+def queue(worker: Worker) -> None:
+    """Put the planned children on the chains."""
+    if worker.run.frees_parents:
+        begin(worker.run.schedule, worker.run.order)
 
 
 def _take(worker: Worker) -> int:
-    run = worker.run
-    schedule = run.schedule
+    run, schedule = worker.run, worker.run.schedule
     if not run.frees_parents:
         child = claim(run)
         if child != NO_CHILD:
@@ -66,13 +47,34 @@ def _take(worker: Worker) -> int:
     acquire(run.control)
     child = take(schedule)
     if child != NO_CHILD:
-        find_memory(run, schedule.child_buffer[child], run.parent_size[schedule.mum[child]])
+        size = run.parent_size[schedule.mum[child]]
+        worker.trees.prepare(schedule.child_buffer[child], size, schedule.pool)
     release(run.control)
     return child
 
 
-def end(run: Run) -> None:
-    """Note the children's sizes, and make them the parents."""
-    for child in range(len(run.size)):
-        run.size[child] = run.store.size[run.schedule.child_buffer[child]]
-    adopt_buffers(run)
+def _build(worker: Worker, child: int) -> float:
+    """Build a child in its buffer. Return its fitness if a climb found that, and otherwise NaN."""
+    schedule, trees = worker.run.schedule, worker.trees
+    mum, dad, slots = schedule.mum[child], schedule.dad[child], schedule.parent_buffer
+    edit = vary(worker.breeder, trees, child, slots[mum], slots[dad], worker.donation_slot)
+    edit, fitness = try_incremental(worker, mum, edit, worker.patch_slot)
+    trees.build(edit, schedule.child_buffer[child])
+    return fitness
+
+
+def _release_parents(worker: Worker, child: int) -> None:
+    run = worker.run
+    if run.frees_parents:
+        acquire(run.control)
+        finish(run.schedule, child)
+        release(run.control)
+
+
+def _record(worker: Worker, child: int, fitness: float) -> None:
+    """Note a built child's size and fitness, evaluating it if that is still NaN."""
+    run, slot = worker.run, worker.run.schedule.child_buffer[child]
+    renew_index(worker, slot)
+    if math.isnan(fitness):
+        fitness = score(worker.evaluator, worker.trees, slot)
+    run.size[child], run.fitness[child] = worker.trees.size(slot), fitness

@@ -1,11 +1,14 @@
 """Numbered blocks of memory that workers resize without the GIL.
 
 A block costs what it holds. On Linux a large one is a mapping of its own, which grows without a
-copy and whose pages go back to the system as it shrinks. Any other block comes from `realloc`.
+copy and whose pages go back to the system as it shrinks. Any other block comes from `realloc`,
+as do all those of a population for which the process has too few mappings left.
 """
 
 import mmap
 import sys
+import threading
+import weakref
 
 from ..._core.arrays import Ints
 from ..._core.errors import OutOfMemoryError
@@ -16,10 +19,21 @@ CAN_TRIM = hasattr(LIBC, "malloc_trim")  # only glibc has it
 
 _MAP_FROM = 32 * 1024  # below this, whole pages waste too much
 _NEVER = 2**62
-_MOST_MAPPINGS = 20_000  # Linux allows a process 65,530 by default
+_MOST_MAPPINGS = 40_000  # Linux allows a process 65,530 by default
+_LARGEST_IN_HEAP = 31 << 20
 _PAGE = mmap.PAGESIZE
 _READ_WRITE, _MAY_MOVE, _MAP_FAILED = 3, 1, -1
 _PRIVATE = getattr(mmap, "MAP_PRIVATE", 0) | getattr(mmap, "MAP_ANONYMOUS", 0)
+
+
+_REALLOC, _FREE = (function_address(function) for function in (LIBC.realloc, LIBC.free))
+_MMAP, _MREMAP, _MUNMAP = (
+    function_address(getattr(LIBC, name)) if sys.platform == "linux" else 0
+    for name in ("mmap", "mremap", "munmap")
+)
+
+_claims: dict[int, int] = {}  # for each `Blocks` that is alive, how many mappings it may make
+_claiming = threading.Lock()
 
 
 class Blocks(Struct):
@@ -27,32 +41,27 @@ class Blocks(Struct):
 
     address: Ints
     capacity: Ints
-    map_from: int
+    map_from: int = _NEVER
     """A block of this capacity or more is a mapping."""
-    realloc: int
-    free: int
-    mmap: int
-    mremap: int
-    munmap: int
+    realloc: int = _REALLOC
+    free: int = _FREE
+    mmap: int = _MMAP
+    mremap: int = _MREMAP
+    munmap: int = _MUNMAP
 
 
 def new_blocks(count: int, large: int) -> Blocks:
     """`count` empty blocks, of which about `large` may grow large."""
-    mapping = sys.platform == "linux" and large <= _MOST_MAPPINGS
-
-    def function(name: str, needed: bool = True) -> int:
-        return function_address(getattr(LIBC, name)) if needed else 0
-
-    return Blocks(
-        address=ints(count),
-        capacity=ints(count),
-        map_from=_MAP_FROM if mapping else _NEVER,
-        realloc=function("realloc"),
-        free=function("free"),
-        mmap=function("mmap", mapping),
-        mremap=function("mremap", mapping),
-        munmap=function("munmap", mapping),
-    )
+    blocks = Blocks(address=ints(count), capacity=ints(count))
+    if large and _MMAP:
+        with _claiming:
+            if sum(_claims.copy().values()) + large <= _MOST_MAPPINGS:
+                blocks.map_from, _claims[blocks.pointer] = _MAP_FROM, large
+                weakref.finalize(blocks, _claims.pop, blocks.pointer)
+            else:
+                # glibc would map large blocks itself, but never one smaller than it has unmapped.
+                call(_FREE, call(_REALLOC, 0, _LARGEST_IN_HEAP, 0, 0, 0, 0), 0, 0, 0, 0, 0)
+    return blocks
 
 
 def misfit(blocks: Blocks, block: int, size: int) -> int:
@@ -81,6 +90,12 @@ def discard(blocks: Blocks, block: int) -> None:
     elif blocks.capacity[block]:
         call(blocks.free, blocks.address[block], 0, 0, 0, 0, 0)
     blocks.address[block] = blocks.capacity[block] = 0
+
+
+def discard_all(blocks: Blocks) -> None:
+    """Give every block's memory back."""
+    for block in blocks.capacity.nonzero()[0].tolist():
+        discard(blocks, block)
 
 
 def exchange(blocks: Blocks, a: int, b: int) -> None:

@@ -11,6 +11,9 @@ import numpy as np
 
 from ..._core.arrays import Bytes, Floats, Ints
 
+LANES = 16  # float32 values in the widest vector
+BLOCK = 3 * LANES  # rows that the compiled interpreter takes at once
+
 LIBC = ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None)
 # A C function ignores the arguments that it does not take, so one prototype serves for all.
 CFunction = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * 6)

@@ -38,14 +38,18 @@ def _number(field: Field) -> property:
 
 @dataclass_transform(kw_only_default=True, eq_default=False)
 class Struct:
-    """Numbers may be assigned to. Arrays and nested structs are fixed at creation."""
+    """Numbers may be assigned to. Arrays and nested structs are fixed at creation.
 
-    fields: ClassVar[dict[str, Field]]
-    _defaults: ClassVar[dict[str, Any]]
+    Compiled code can call a struct's methods, by the class that the field holding it declares.
+    """
+
+    fields: ClassVar[dict[str, Field]] = {}
+    _defaults: ClassVar[dict[str, Any]] = {}
 
     def __init_subclass__(cls) -> None:
-        cls.fields, cls._defaults, word = {}, {}, 0
-        for name, kind in inspect.get_annotations(cls).items():
+        inherited = {name: field.kind for name, field in cls.fields.items()}
+        cls.fields, cls._defaults, word = {}, dict(cls._defaults), 0
+        for name, kind in (inherited | inspect.get_annotations(cls)).items():
             cls.fields[name] = field = Field(word, kind)
             word += 2 if kind in DTYPES else 1
             if name in vars(cls):

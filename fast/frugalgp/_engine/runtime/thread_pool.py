@@ -4,32 +4,28 @@ import queue
 import threading
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ..._core.errors import OutOfMemoryError
-from ..generation.jobs import EMPTY
-from ..generation.state import Worker
-from .control import Bell, Stopped
-from .memory import discard, trim_heap
+from ..._core.float_mode import standard_arithmetic
+from .control import Bell, Control, Stopped
 
 _POLL_SECONDS = 0.05
 
 
-class Crew:
+class ThreadPool:
     """Runs one job at a time on every worker. The first failure stops the rest and is raised."""
 
     def __init__(
-        self,
-        workers: Sequence[Worker],
-        work: Callable[[Worker], None],
-        linger: Callable[[Bell], None] | None = None,
+        self, workers: Sequence[object], control: Control, linger: Callable[[Bell], None] | None
     ) -> None:
-        self._workers, self._work, self._linger = workers, work, linger
+        self._workers, self._control, self._linger = workers, control, linger
         self._bells = [Bell() for _ in workers]
         self._is_brief = False
-        self._control = workers[0].run.control
-        self._orders = [queue.SimpleQueue[bool]() for _ in workers]
+        self._tasks = [queue.SimpleQueue[Callable[[], None] | None]() for _ in workers]
         self._reports = queue.SimpleQueue[float]()
         self._threads: list[threading.Thread] = []
         self._failures: list[BaseException] = []
@@ -39,30 +35,25 @@ class Crew:
         self._failures.append(error)
         self._control.stop = True
 
-    def alone(self, job: int) -> None:
-        """Do a job on the calling thread, as worker 0."""
-        self._workers[0].job = job
-        self._work(self._workers[0])
-
-    def together(self, job: int, should_stop: Callable[[], bool], is_brief: bool) -> float:
+    def run(
+        self, job: Callable[[Any], None], should_stop: Callable[[], bool], is_brief: bool
+    ) -> float:
         """Do a job on every worker, and return the processor time that it took.
 
         The calling thread stands in for worker 0 in a brief job, which saves waking a thread.
         In a long one it stays free to handle signals and to ask `should_stop`.
         """
         first, self._is_brief = 1 if is_brief else 0, is_brief
-        for worker in self._workers:
-            worker.job = job
         try:
-            self._hire()
-            for bell, orders in zip(self._bells[first:], self._orders[first:], strict=True):
-                bell.rung = True
-                orders.put(True)
-            seconds = self._shift(self._workers[0]) if is_brief else 0.0
-            for _ in self._orders[first:]:
+            self._start_threads()
+            for number in range(first, len(self._workers)):
+                self._bells[number].rung = True
+                self._tasks[number].put(partial(job, self._workers[number]))
+            seconds = self._perform(partial(job, self._workers[0])) if is_brief else 0.0
+            for _ in self._workers[first:]:
                 seconds += self._await_report(should_stop)
         except BaseException:
-            self._dismiss()
+            self.close()
             raise
         if self._failures:
             raise self._failures[0]
@@ -71,23 +62,15 @@ class Crew:
         return seconds
 
     def close(self) -> None:
-        """End the threads, and only then give the memory back."""
-        self._dismiss()
-        self.alone(EMPTY)
-        for worker in self._workers:
-            discard(worker.stack, 0)
-        trim_heap()
-
-    def _dismiss(self) -> None:
         """Stop the workers, and wait until none can touch a tree."""
         self._control.stop = True
-        for orders in self._orders:
-            orders.put(False)
+        for tasks in self._tasks:
+            tasks.put(None)
         for thread in self._threads:
             if thread is not threading.current_thread():
                 thread.join()
 
-    def _hire(self) -> None:
+    def _start_threads(self) -> None:
         for number in range(len(self._threads), len(self._workers)):
             name = f"frugalgp-worker-{number}"
             thread = threading.Thread(target=self._serve, args=[number], name=name, daemon=True)
@@ -99,17 +82,18 @@ class Crew:
 
     def _serve(self, number: int) -> None:
         bell = self._bells[number]
-        while self._orders[number].get():
+        while task := self._tasks[number].get():
             bell.rung = False
-            self._reports.put(self._shift(self._workers[number]))
+            self._reports.put(self._perform(task))
             if self._linger and self._is_brief:
                 self._linger(bell)
 
-    def _shift(self, worker: Worker) -> float:
+    def _perform(self, task: Callable[[], None]) -> float:
         began = time.thread_time()
         try:
-            with np.errstate(all="ignore"):  # overflow is an everyday result in a random tree
-                self._work(worker)
+            # Overflow is an everyday result in a random tree.
+            with np.errstate(all="ignore"), standard_arithmetic():
+                task()
         except Stopped:
             pass
         except BaseException as error:

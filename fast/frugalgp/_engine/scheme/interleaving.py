@@ -69,9 +69,9 @@ def replay(
         used=ints(len(turns)),
     )
     if compiled:
-        from ..runtime.jit import compile_entry
+        from ..runtime.jit import compile_jobs
 
-        compile_entry(play, Script)(script)
+        compile_jobs((play,), Script)[play](script)
     else:
         play(script)
     results = zip(script.child.tolist(), script.buffer.tolist(), script.used.tolist(), strict=True)

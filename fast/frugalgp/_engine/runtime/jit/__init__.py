@@ -1,46 +1,34 @@
 """Compiles the engine with numba. Nothing outside this package imports numba.
 
-The modules in `_SHARED` are compiled as they are. Where one of them calls a function that needs
-numpy or ctypes, compiled code calls the twin that this package gives it.
+A function is compiled as it is, with all that it calls. Where one needs numpy or ctypes, compiled
+code calls its *twin* instead, which is here or in a `jit_*` module beside the original.
 """
 
 import contextlib
 import functools
 import hashlib
-import importlib
-import inspect
 import threading
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numba
 from numba.core import event
 
-from ...evaluation import jit_interpreter, jit_kernels  # noqa: F401
 from ..struct import Struct
-from . import instructions  # noqa: F401
+from . import instructions  # noqa: F401  (importing it registers the twins)
 from .structs import StructType
-from .twins import compile_as_is
-from .unit import Unit
+from .twins import INT
+from .unit import Unit, switch
 
-S = TypeVar("S", bound=Struct)
+Job = Callable[[Any], None]
 
-_SHARED = """
-    _core.arithmetic _core.rng _engine.scheme.buffers _engine.generation.children
-    _engine.runtime.control _engine.storage.edit _engine.generation.fitness_first
-    _engine.breeding.growth _engine.evaluation.incremental _engine.generation.jobs
-    _engine.runtime.memory _engine.breeding.random_nodes _engine.scheme.interleaving
-    _engine.scheme.schedule _engine.evaluation.scoring _engine.breeding.selection
-    _engine.storage.flat _engine.storage.subtrees _engine.generation.two_chains
-    _engine.breeding.variation
-"""
-_ENGINE = "frugalgp"
 _FIRST_COMPILE = "Compiling the jit engine. This takes about 15 seconds, and is then cached."
 
 _lock = threading.Lock()
 _compiled: dict[object, Any] = {}
 _dispatchers: list[object] = []  # they own the machine code
+_do_job: Callable[..., None]  # a global, because numba would pickle a closure for its cache's key
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
@@ -59,14 +47,6 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
 
 @functools.cache
-def _register_shared() -> None:
-    for name in _SHARED.split():
-        module = importlib.import_module(f"{_ENGINE}.{name}")
-        for _, function in inspect.getmembers(module, inspect.isfunction):
-            if function.__module__ == module.__name__:
-                compile_as_is(function, inline=name == "_core.arithmetic")
-
-
 def _source_hash() -> str:
     """numba's cache notices a change only in the entry's own file, so its name covers the rest."""
     engine = Path(__file__).parents[2]
@@ -76,38 +56,41 @@ def _source_hash() -> str:
     return digest.hexdigest()[:16]
 
 
-def _compile(function: Callable[[S], None], kind: type[S], cache: bool) -> Any:
-    def entry(struct: S) -> None:
-        function(struct)
+def _compile(jobs: tuple[Job, ...], kind: type[Struct], cache: bool) -> Any:
+    global _do_job
 
-    if numba.config.DISABLE_JIT:
-        return function
-    entry.__qualname__ = f"{function.__name__}_{_source_hash()}"
-    dispatcher, signature = (
-        numba.njit(entry, nogil=True, cache=cache, _nrt=False),
-        (StructType(kind),),
-    )
+    def entry(number: int, struct: Struct) -> None:
+        _do_job(number, struct)
+
+    entry.__qualname__ = f"{kind.__name__}_{_source_hash()}"
+    dispatcher = numba.njit(entry, nogil=True, cache=cache, _nrt=False)
+    signature = INT, StructType(kind)
     _dispatchers.append(dispatcher)
-    with contextlib.suppress(Exception):
-        # `compile` looks in the cache too, but first loads all of numba's library, and SciPy if it
-        # is there. That doubles start-up. Should this private call change, only the saving is lost.
+    # `compile` looks in the cache too, but first loads all of numba's library, and SciPy if it is
+    # there. That doubles start-up. Should this private call change, only the saving is lost.
+    try:
         if cached := dispatcher._cache._load_overload(signature, dispatcher.targetctx):
             dispatcher.add_overload(cached)
             return cached.entry_point
-    Unit.current = Unit()
+    except Exception:
+        with contextlib.suppress(Exception):
+            dispatcher._cache.flush()  # so that a damaged entry is replaced
+    Unit.current, _do_job = Unit(), lambda number, struct: jobs[number](struct)
+    switch(_do_job, dict(enumerate(jobs)))
     return dispatcher.compile(signature)
 
 
-def compile_entry(
-    function: Callable[[S], None], kind: type[S], notify: Callable[[str], None] = lambda _: None
-) -> Callable[[S], None]:
-    """A function of one struct, as machine code that runs without the GIL."""
+def compile_jobs(
+    jobs: tuple[Job, ...], kind: type[Struct], notify: Callable[[str], None] = lambda _: None
+) -> dict[Job, Job]:
+    """Every function of one kind of struct, as one piece of machine code that needs no GIL."""
+    if numba.config.DISABLE_JIT:
+        return {job: job for job in jobs}
     with _lock:
-        if function not in _compiled:
-            _register_shared()
+        if kind not in _compiled:
             with event.install_listener("numba:compile", _Announcer(notify)):
                 try:
-                    _compiled[function] = _compile(function, kind, cache=True)
-                except Exception:  # nowhere to write a cache, or a damaged one; any other recurs
-                    _compiled[function] = _compile(function, kind, cache=False)
-        return cast(Callable[[S], None], _compiled[function])
+                    _compiled[kind] = _compile(jobs, kind, cache=True)
+                except Exception:  # nowhere to write a cache; any other failure recurs
+                    _compiled[kind] = _compile(jobs, kind, cache=False)
+    return {job: functools.partial(_compiled[kind], number) for number, job in enumerate(jobs)}

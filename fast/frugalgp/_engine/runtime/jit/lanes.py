@@ -15,7 +15,7 @@ from numba.core import cgutils
 
 from ...._core import elementwise
 from ...._core.lane_sum import SUM_LANES
-from ...generation.state import BLOCK, LANES
+from ..native import BLOCK, LANES
 from .twins import INT, WORD, Plain, instruction
 
 _PARTS = BLOCK // LANES

@@ -1,5 +1,6 @@
 """Teaches numba to treat a `Struct` as a pointer to its words."""
 
+import functools
 from typing import Any
 
 from llvmlite import ir
@@ -9,6 +10,7 @@ from numba.core.typing import templates
 
 from ..struct import Field, Struct
 from .twins import INT, WORD
+from .unit import Unit, compile_as_is
 from .views import VIEWS
 
 _TYPES: dict[object, Any] = {int: INT, float: types.float64, **VIEWS}
@@ -34,8 +36,22 @@ class _Attributes(templates.AttributeTemplate):  # type: ignore[misc]
     key = StructType
 
     def generic_resolve(self, struct: StructType, name: str) -> Any:
-        field = struct.kind.fields.get(name)
-        return None if field is None else _type_of(field)
+        if name in struct.kind.fields:
+            return _type_of(struct.kind.fields[name])
+        return _method(struct, getattr(struct.kind, name))
+
+
+@functools.cache
+def _method(struct: StructType, function: Any) -> Any:
+    class Template(templates.AbstractTemplate):  # type: ignore[misc]
+        key = function
+
+        def generic(self, arguments: Any, keywords: Any) -> Any:
+            whole = Unit.current.compile(function, (struct, *arguments)).signature
+            return templates.signature(whole.return_type, *whole.args[1:], recvr=struct)
+
+    compile_as_is(function)
+    return types.BoundFunction(Template, struct)
 
 
 def _get(context: Any, builder: Any, struct: StructType, words: Any, name: str) -> Any:

@@ -7,13 +7,11 @@ from llvmlite import ir
 from numba import extending, types
 from numba.core.typing import templates
 
-from .unit import redirect
+from .unit import known, redirect
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 INT, WORD = types.int64, ir.IntType(64)  # the same thing, to numba and to LLVM
-
-_done: set[object] = set()
 
 
 class Plain(types.Type):  # type: ignore[misc]
@@ -29,26 +27,9 @@ def _model(manager: Any, kind: Plain) -> Any:
     return extending.models.PrimitiveModel(manager, kind, kind.layout)
 
 
-def _redirect(original: Callable[..., Any], body: Callable[..., Any], inline: bool) -> None:
-    _done.add(original)
-    redirect(original, body, inline)
-
-
-def compile_as_is(function: Callable[..., Any], inline: bool = False) -> None:
-    """Let compiled code call this function, unless it already has a twin."""
-    if function not in _done:
-        _redirect(function, function, inline)
-
-
-def subroutine(function: F) -> F:
-    """A function for twins to call."""
-    compile_as_is(function)
-    return function
-
-
 def helper(function: F) -> F:
     """A small function for twins to call, which is always inlined."""
-    compile_as_is(function, inline=True)
+    redirect(function, function, inline=True)
     return function
 
 
@@ -56,7 +37,7 @@ def twin_of(original: Callable[..., Any], inline: bool = False) -> Callable[[F],
     """Have compiled code run the decorated function wherever it calls `original`."""
 
     def register(function: F) -> F:
-        _redirect(original, function, inline)
+        redirect(original, function, inline)
         return function
 
     return register
@@ -81,7 +62,7 @@ def instruction(
         template = type("Template", (templates.ConcreteTemplate,), attributes)
         templates.infer_global(function, types.Function(template))
         extending.lower_builtin(function, *arguments)(lower)
-        _done.add(function)
+        known.add(function)
         return emit
 
     return register

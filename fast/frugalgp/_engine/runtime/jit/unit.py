@@ -4,12 +4,17 @@ Left to itself, numba optimises each function again inside every one of its call
 machine code each time. Doing both once halves the first compile.
 """
 
-from collections.abc import Callable
+import inspect
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from numba import extending, types
-from numba.core import compiler, registry
+from numba.core import cgutils, compiler, registry
 from numba.core.typing import templates
+
+_bodies: dict[object, tuple[Callable[..., Any], bool]] = {}  # what to compile, and if inline
+known: set[object] = set()
+"""The functions that numba has been taught."""
 
 
 class Unit:
@@ -21,10 +26,12 @@ class Unit:
         self._results: dict[object, Any] = {}
         self.library = registry.cpu_target.target_context.codegen().create_library("frugalgp")
 
-    def compile(self, body: Callable[..., Any], arguments: Any, inline: bool) -> Any:
+    def compile(self, function: Callable[..., Any], arguments: Any) -> Any:
         """numba's result of compiling the function for these argument types."""
+        body, inline = _bodies[function]
         arguments = tuple(map(types.unliteral, arguments))
         if (body, arguments) not in self._results:
+            _register_callees(body)
             flags = compiler.Flags()
             flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
             # Without numba's runtime, nothing is reference-counted or can allocate by accident.
@@ -35,22 +42,70 @@ class Unit:
             )
         return self._results[body, arguments]
 
+    def call(self, context: Any, builder: Any, function: Any, signature: Any, values: Any) -> Any:
+        """Emit a call of one of this unit's functions."""
+        if context.active_code_library is not self.library:  # the caller is the entry itself
+            context.add_linking_libs([self.library])
+        result = self.compile(function, signature.args)
+        return context.call_internal(builder, result.fndesc, signature, values)
+
+
+def _teach(function: object, typer: Callable[[Any], Any], lower: Callable[..., Any]) -> None:
+    """`typer` gives a signature for some argument types, and `lower` emits the call."""
+    attributes = {"key": function, "generic": lambda self, arguments, keywords: typer(arguments)}
+    template = type("Template", (templates.AbstractTemplate,), attributes)
+    templates.infer_global(function, types.Function(template))
+    extending.lower_builtin(function, types.VarArg(types.Any))(lower)
+    known.add(function)
+
 
 def redirect(original: Callable[..., Any], body: Callable[..., Any], inline: bool) -> None:
     """Have compiled calls of `original` run `body`, as part of the current unit."""
 
-    class Template(templates.AbstractTemplate):  # type: ignore[misc]
-        key = original
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return Unit.current.call(context, builder, original, signature, values)
 
-        def generic(self, arguments: Any, keywords: Any) -> Any:
-            return Unit.current.compile(body, arguments, inline).signature
+    _bodies[original] = body, inline
+    _teach(original, lambda arguments: Unit.current.compile(original, arguments).signature, lower)
+
+
+def switch(target: Callable[..., Any], cases: Mapping[int, Callable[..., Any]]) -> None:
+    """Have compiled calls of `target(key, *arguments)` run `cases[key](*arguments)`."""
+
+    def typer(arguments: Any) -> Any:
+        for function in cases.values():
+            compile_as_is(function)
+            case = Unit.current.compile(function, arguments[1:]).signature
+        return case.return_type(types.int64, *case.args)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        unit = Unit.current
-        if context.active_code_library is not unit.library:  # the caller is the entry itself
-            context.add_linking_libs([unit.library])
-        result = unit.compile(body, signature.args, inline)
-        return context.call_internal(builder, result.fndesc, signature, values)
+        result = cgutils.alloca_once(builder, context.get_value_type(signature.return_type))
+        unknown, done = builder.append_basic_block(), builder.append_basic_block()
+        jump, case = builder.switch(values[0], unknown), signature.return_type(*signature.args[1:])
+        for key, function in cases.items():
+            builder.position_at_end(block := builder.append_basic_block())
+            jump.add_case(key, block)
+            builder.store(Unit.current.call(context, builder, function, case, values[1:]), result)
+            builder.branch(done)
+        builder.position_at_end(unknown)
+        context.call_conv.return_user_exc(builder, LookupError, ("A switch has no such case.",))
+        builder.position_at_end(done)
+        return builder.load(result)
 
-    templates.infer_global(original, types.Function(Template))
-    extending.lower_builtin(original, types.VarArg(types.Any))(lower)
+    _teach(target, typer, lower)
+
+
+def compile_as_is(function: Callable[..., Any]) -> None:
+    """Let compiled code call this function, unless it has a twin."""
+    if function not in known:
+        on_vectors = function.__module__.endswith(".arithmetic")  # which must stay in registers
+        redirect(function, function, inline=on_vectors)
+
+
+def _register_callees(body: Callable[..., Any]) -> None:
+    names = body.__code__.co_names
+    named = [body.__globals__.get(name) for name in names]
+    named += [vars(each).get(name) for each in named if inspect.ismodule(each) for name in names]
+    for callee in named:
+        if inspect.isfunction(callee) and callee.__module__.startswith("frugalgp."):
+            compile_as_is(callee)
