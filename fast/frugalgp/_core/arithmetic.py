@@ -1,7 +1,8 @@
 """What each function computes (spec, sections 4 and 8), on many cases at once.
 
 The operands are numpy arrays, or vector registers when compiled. Every step is one IEEE float32
-operation, so both give the same bits on any processor.
+operation, so both give the same bits on any processor. To compile, a kernel keeps to `+ - * /`,
+`== < >`, negation, `abs` and `elementwise`, and puts a constant only on an operator's right.
 """
 
 import math

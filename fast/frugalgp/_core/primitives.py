@@ -1,6 +1,7 @@
 """The one table of what trees and formulas are made of.
 
-To add a function, write its kernel in `arithmetic` and append its row to `PRIMITIVES`.
+To add a function, write its kernel in `arithmetic` and append its row to `PRIMITIVES`. The
+reference shares no code with this package, so it needs a definition of its own.
 """
 
 from collections.abc import Callable, Iterator, Sequence

@@ -66,19 +66,13 @@ def plain(text: str, longest: int = 60) -> str:
     return text if len(text) <= longest else f"{text[: half - 1]}…{text[-half:]}"
 
 
-def spans_decades(series: Sequence[Doubles]) -> bool:
-    """Whether a logarithmic axis would show these values better."""
-    values = np.concatenate(series)
-    values = values[values > 0]
-    return bool(len(values) and values.max() / 30 > values.min())
-
-
 def scale_y(axes: Axes, series: Sequence[Doubles]) -> None:
     """Use a logarithmic axis where that helps. It keeps a place for an exact 0."""
     values = np.concatenate(series)
-    if spans_decades(series) and not (values < 0).any():
+    positive = values[values > 0]
+    if len(positive) and positive.max() / 30 > positive.min() and not (values < 0).any():
         if (values == 0).any():
-            smallest = max(values[values > 0].min(), np.nanmax(values) * 1e-30, 1e-290)
+            smallest = max(positive.min(), positive.max() * 1e-30, 1e-290)
             axes.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(smallest)), linscale=0.7)
             axes.set_ylim(bottom=-smallest / 30)
         else:
