@@ -18,7 +18,7 @@ from distributed import Client
 from frugalgp import Execution, Generation, Problem, Settings, run
 from frugalgp._core.machine import resident_bytes
 from frugalgp._run.budget import in_units
-from frugalgp._run.islands.connection import local_cluster
+from frugalgp._run.islands.local_cluster import local_cluster
 
 ONE_THREAD = Execution(threads=1)
 
@@ -33,7 +33,7 @@ def evolve(settings: Settings, cluster: Client | str, **options: int) -> list[Ge
 
 @contextmanager
 def by_address(workers: int) -> Iterator[Client]:
-    """As for a user's cluster, where orders go by way of the scheduler."""
+    """As for a user's cluster, where commands go by way of the scheduler."""
     with local_cluster(workers) as cluster, Client(cluster.scheduler_address) as client:
         yield client
 

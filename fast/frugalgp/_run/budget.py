@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Mapping, Sequence
 
 from .._core.machine import free_bytes, resident_bytes
 
@@ -36,6 +37,22 @@ class Budget:
             return self._outer.shortfall(growth) if self._outer else None
         source = "that the system has free for it" if self._fixed is None else self._source
         return f"about {in_units(needed)} of memory, over the {in_units(limit)} {source}"
+
+
+def shared_shortfall(demands: Sequence[tuple[int, Mapping[str, float]]]) -> str | None:
+    """Like `Budget.shortfall`, for processes together: each one's growth and `free_by_pool`."""
+    pools: dict[str, list[tuple[int, float]]] = {}
+    for growth, free in demands:
+        for pool, count in free.items():
+            pools.setdefault(pool, []).append((growth, count))
+    for sharers in pools.values():
+        growths, counts = zip(*sharers, strict=True)
+        if len(sharers) > 1 and (needed := sum(growths)) > (limit := _SPARE * min(counts)):
+            return (
+                f"about {in_units(needed)} more memory for {len(sharers)} workers on one machine, "
+                f"over the {in_units(limit)} that the system has free for them"
+            )
+    return None
 
 
 def in_units(count: float) -> str:

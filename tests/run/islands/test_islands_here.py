@@ -10,7 +10,8 @@ import pytest
 
 from frugalgp import Execution, InputError, Problem, RunError, Settings, fit, resume, run
 from frugalgp._cli.main import main
-from frugalgp._run.islands.cluster import ThisProcess, WorkerLost
+from frugalgp._run.islands.cluster import ThisProcess
+from frugalgp._run.islands.cluster_protocol import WorkerLost
 from frugalgp._run.islands.island_files import Save
 
 NUMPY = Execution(engine="numpy", threads=1)

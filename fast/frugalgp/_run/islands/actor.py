@@ -17,46 +17,52 @@ import dask
 from distributed import get_worker
 from distributed.protocol import to_serialize
 
+from ..._core.machine import free_by_pool
 from ..budget import Budget
-from .cluster import Order, WorkerLost
+from .cluster_protocol import Command, WorkerLost
 from .host import Host, Report
 from .migration import Migrant
+from .remote_error import RemoteError
 
 T = TypeVar("T")
 
+_SLIGHT_GROWTH = 1 << 20  # bytes; not worth reading what the machine has free
 
-class Seat(NamedTuple):
+
+class HostAddress(NamedTuple):
     """Where a host is."""
 
-    address: str
+    worker: str
     key: str
     islands: range
 
 
 @dataclass
-class _Parcel:
+class _Emigrants:
     """Dask pickles this whole, without copying the trees. It would take a bare list apart."""
 
     migrants: list[Migrant]
 
 
-async def call(send: Callable[..., Awaitable[Any]], seat: Seat, method: str, *args: object) -> Any:
+async def call(
+    send: Callable[..., Awaitable[Any]], host: HostAddress, method: str, *args: object
+) -> Any:
     """Call an actor's method, telling a failure to reach it from an error that it raises.
 
     Dask's own handle binds to the process's default client, and waits for a dead actor to return.
     """
     try:
         arguments = [to_serialize(argument) for argument in args]
-        reply = await send(function=method, actor=seat.key, args=arguments, kwargs={})
+        reply = await send(function=method, actor=host.key, args=arguments, kwargs={})
     except (OSError, KeyError, RuntimeError):  # no worker, no actor, or no connections any more
-        raise WorkerLost(f"Lost the worker at {seat.address}.") from None
+        raise WorkerLost(f"Lost the worker at {host.worker}.") from None
     if reply["status"] != "OK":
         raise reply["exception"]
     return reply["result"]
 
 
 class HostActor:
-    """Takes one order at a time."""
+    """Runs one command at a time."""
 
     def __init__(self, islands: range) -> None:
         self._worker = worker = get_worker()
@@ -68,29 +74,36 @@ class HostActor:
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="frugalgp-host")
         self._stop = Event()
 
-    async def obey(self, order: bytes) -> Report:
-        """Carry out a pickled `Order`."""
-        unpickled: Order = await self._on_thread(pickle.loads, order)  # it may import for long
-        return await self._on_thread(unpickled, self._host, self._stop.is_set)
+    async def execute(self, pickled: bytes) -> Report:
+        """Run a `Command`."""
+        command: Command = await self._on_thread(pickle.loads, pickled)  # it may import for long
+        return _with_free(await self._on_thread(command, self._host, self._stop.is_set))
 
     async def migrate(self, routes: bytes) -> Report:
-        """Collect each island's migrants from their source, which is given with its seat."""
-        sources: Sequence[tuple[int, Seat]] = pickle.loads(routes)
-        for island, (source, seat) in zip(self._host.islands, sources, strict=True):
+        """Collect each island's migrants from their source, which is given with its host."""
+        sources: Sequence[tuple[int, HostAddress]] = pickle.loads(routes)
+        for island, (source, host) in zip(self._host.islands, sources, strict=True):
             if source in self._host.islands:
-                parcel = await self.hand_over(source)
+                emigrants = await self.take_emigrants(source)
             else:
-                send = self._worker.rpc(seat.address).actor_execute
-                parcel = await call(send, seat, "hand_over", source)
-            await self._on_thread(self._host.admit, island, parcel.migrants)
-        return await self._on_thread(self._host.forecast, self._stop.is_set)
+                send = self._worker.rpc(host.worker).actor_execute
+                emigrants = await call(send, host, "take_emigrants", source)
+            await self._on_thread(self._host.admit, island, emigrants.migrants)
+        return _with_free(await self._on_thread(self._host.forecast))
 
-    async def hand_over(self, island: int) -> _Parcel:
+    async def take_emigrants(self, island: int) -> _Emigrants:
         """Give up an island's emigrants."""
-        return _Parcel(self._host.outbox.pop(island))
+        return _Emigrants(self._host.outbox.pop(island))
+
+    async def report_best(self, wanted: bytes) -> Report:
+        """Answer at once, since the thread may be stuck in a loss."""
+        return self._host.report_best(pickle.loads(wanted))
+
+    async def ping(self) -> None:
+        """Show that the worker is alive, however busy."""
 
     async def interrupt(self) -> None:
-        """Give up the order under way, and every later one that can be."""
+        """Give up the command under way, and every later one that can be."""
         self._stop.set()
 
     async def close(self) -> None:
@@ -100,4 +113,17 @@ class HostActor:
         self._thread.shutdown(wait=False)
 
     async def _on_thread(self, function: Callable[..., T], *args: object) -> T:
-        return await asyncio.wrap_future(self._thread.submit(function, *args))
+        def run() -> T:
+            try:
+                return function(*args)
+            except BaseException as error:  # a loss's SystemExit would end the worker
+                remote = RemoteError.of(error, self._worker.address)
+            raise remote  # out here it has no context, which Dask would pickle with it
+
+        return await asyncio.wrap_future(self._thread.submit(run))
+
+
+def _with_free(report: Report) -> Report:
+    if report.growth > _SLIGHT_GROWTH:
+        report.free = free_by_pool()
+    return report

@@ -11,16 +11,18 @@ from functools import partial
 from typing import TypeVar
 
 from ..._core.errors import FrugalError, OutOfMemoryError
+from ..._core.population import Abandoned
 from ..._engine.engines import choose_engine
+from ..budget import shared_shortfall
 from ..checkpoint.checkpoint_file import Store
 from ..checkpoint.sections import Writer
 from ..controls import Notify
 from ..records import Best, ClusterError, Generation
-from .cluster import Cluster, WorkerLost, never
-from .host import Experiment, Host, Report, ShouldStop, Standing
+from .cluster_protocol import Cluster, WorkerLost
+from .host import Experiment, Host, Report, Score, ShouldStop, raise_if_stopped
 from .island_files import Save
+from .joint_record import joint_record
 from .migration import Migrant
-from .tally import tally
 
 T = TypeVar("T")
 
@@ -28,30 +30,35 @@ _MOST_LOSSES = 3  # in a row; a generation that kills its worker would do so for
 
 
 class Archipelago:
-    """An `Evolving` whose trees are all with the venue's hosts."""
+    """An `Evolving` whose trees are all with the cluster's hosts."""
 
     def __init__(
         self,
-        charter: Experiment,
-        venue: Cluster,
+        experiment: Experiment,
+        cluster: Cluster,
         notify: Notify,
         store: Store | None = None,
         resumed: Save | None = None,
     ) -> None:
-        self.problem, self.settings = charter.problem, charter.settings
-        self.execution, self.migration = charter.execution, charter.migration
+        self.problem, self.settings = experiment.problem, experiment.settings
+        self.execution, self.migration = experiment.execution, experiment.migration
         self.generation = -1 if resumed is None else resumed.generation
         self.front: list[Migrant] = []
-        """If the charter asks: each island's best tree of each size, in the latest generation."""
-        self._charter, self._venue, self._notify, self._store = charter, venue, notify, store
+        """With `Experiment.front`: the latest generation's best tree of each size and island."""
+        self._experiment, self._cluster = experiment, cluster
+        self._notify, self._store = notify, store
         self._saved, self._saving = resumed, resumed
-        self._standings: dict[int, Standing] = {}
-        self._held: tuple[Standing, Best] | None = None
+        self._scores: dict[int, Score] = {}
+        self._held: tuple[Score, Best] | None = None
         self._shortfall: str | None = None
         self._digest = ""
-        self._is_intact = False
-        self._has_failed = False
-        self._surviving(lambda: None, never)
+        self._is_intact = self._was_opened = self._has_failed = False
+        self._is_ending: ShouldStop = lambda: False
+        """The latest `advance`'s `should_stop`. Once that says yes, there is no time to replay."""
+        # Starting workers is outside a run's limits, but a restart on the same ones is not. That
+        # is left to the first `advance`, which can be stopped.
+        if not cluster.has_workers:
+            self._with_recovery(lambda: None, self._is_ending)
 
     @property
     def engine(self) -> str:
@@ -61,11 +68,13 @@ class Archipelago:
     @property
     def island_fitness(self) -> tuple[float, ...]:
         """The lowest fitness born on each island that has evaluated a tree."""
-        return tuple(standing.fitness for _, standing in sorted(self._standings.items()))
+        return tuple(score.fitness for _, score in sorted(self._scores.items()))
 
     def advance(self, should_stop: ShouldStop) -> Generation:
         """Make every island's next generation, and then migrate if it is time."""
-        record = self._surviving(partial(self._step, self.generation + 1, should_stop), should_stop)
+        self._is_ending = should_stop
+        step = partial(self._step, self.generation + 1, should_stop)
+        record = self._with_recovery(step, should_stop)
         self.generation += 1
         self._digest = record.digest or ""
         return record
@@ -82,9 +91,10 @@ class Archipelago:
         """Have the hosts write their islands, and name their folder in the checkpoint."""
         assert self._store is not None
         self._saving = save = Save.create(self._store, self.generation)
-        order = partial(Host.save, save=save)
+        command = partial(Host.save, save=save)
+        write = partial(self._cluster.broadcast, command, writer.should_stop, self._is_ending)
         try:
-            self._surviving(lambda: self._venue.give(order, writer.should_stop), writer.should_stop)
+            self._with_recovery(write, lambda: writer.should_stop() or self._is_ending())
         except BaseException:
             save.discard()
             raise
@@ -99,46 +109,51 @@ class Archipelago:
     @property
     def best(self) -> Best | None:
         """The best tree so far, or, if that was lost with its worker, the best to be had."""
-        with suppress(WorkerLost, FrugalError):
-            if self._has_failed:  # there is no time or no means to replay
-                self._fetch_best()
+        with suppress(WorkerLost, Abandoned, FrugalError):
+            if self._has_failed and self._was_opened:  # there is no time or no means to replay
+                self._fetch_best(lambda: True)
             elif not self._holds_best():
-                self._surviving(self._fetch_best, never)
+                self._with_recovery(partial(self._fetch_best, self._is_ending), self._is_ending)
         return self._held[1] if self._held else None
 
     def _holds_best(self) -> bool:
-        lowest = min(self._standings.values(), default=None)
+        lowest = min(self._scores.values(), default=None)
         return lowest == (self._held[0] if self._held else None)
 
-    def _fetch_best(self) -> None:
-        self._note(self._venue.give(partial(Host.show_best, wanted=None), never))
+    def _fetch_best(self, is_ending: ShouldStop) -> None:
+        self._note(reports := self._cluster.report_best(None, is_ending))
+        wanted = min((score for report in reports for score in report.scores), default=None)
+        if wanted and (self._held is None or wanted < self._held[0]):
+            self._note(self._cluster.report_best(wanted, is_ending))
         if not self._holds_best():
-            wanted = min(self._standings.values())
-            self._note(self._venue.give(partial(Host.show_best, wanted=wanted), never))
+            raise WorkerLost("Lost the worker that had the best tree.")
 
     def _step(self, generation: int, should_stop: ShouldStop) -> Generation:
         began = time.perf_counter()
         known = self._held[0] if self._held else None
-        reports = self._venue.give(partial(Host.advance, known=known), should_stop)
+        command = partial(Host.advance, known=known)
+        reports = self._cluster.broadcast(command, should_stop, should_stop)
         self._note(reports)
         self.front = [tree for report in reports for tree in report.front]
         bred = ended = time.perf_counter()
         if self.migration.follows(generation):
-            self._note(self._venue.migrate(self.migration.sources(self.settings, generation)))
+            sources = self.migration.sources(self.settings, generation)
+            self._note(self._cluster.migrate(sources, should_stop))
             ended = time.perf_counter()
-        return tally(reports, ended - began, ended - bred)
+        return joint_record(reports, ended - began, ended - bred)
 
     def _note(self, reports: Sequence[Report]) -> None:
         """Keep the best of what is known, for a replay reports the past again."""
-        self._shortfall = next(filter(None, (report.shortfall for report in reports)), None)
+        own = next(filter(None, (report.shortfall for report in reports)), None)
+        self._shortfall = own or shared_shortfall([(each.growth, each.free) for each in reports])
         for report in reports:
-            for standing in report.standings:
-                earlier = self._standings.get(standing.island, standing)
-                self._standings[standing.island] = min(standing, earlier)
-            if report.best and (self._held is None or min(report.standings) < self._held[0]):
-                self._held = min(report.standings), report.best
+            for score in report.scores:
+                earlier = self._scores.get(score.island, score)
+                self._scores[score.island] = min(score, earlier)
+            if report.best and (self._held is None or min(report.scores) < self._held[0]):
+                self._held = min(report.scores), report.best
 
-    def _surviving(self, action: Callable[[], T], should_stop: ShouldStop) -> T:
+    def _with_recovery(self, action: Callable[[], T], should_stop: ShouldStop) -> T:
         """Do something to the islands as they stand, rebuilding them as often as need be."""
         try:
             for losses in range(1, _MOST_LOSSES + 2):
@@ -148,6 +163,7 @@ class Archipelago:
                     return action()
                 except WorkerLost as lost:
                     self._is_intact = False
+                    raise_if_stopped(should_stop)
                     if losses <= _MOST_LOSSES:
                         self._notify(f"{lost} Rebuilding the islands from {self._origin()}.")
             raise ClusterError(
@@ -163,9 +179,10 @@ class Archipelago:
         return f"the checkpoint of generation {saved.generation:,}" if saved else "the seed"
 
     def _rebuild(self, should_stop: ShouldStop) -> None:
-        self._venue.staff(should_stop)
-        order = partial(Host.open, charter=self._charter, save=self._saved)
-        self._note(self._venue.give(order, should_stop))
+        self._cluster.start(should_stop)
+        command = partial(Host.open, experiment=self._experiment, save=self._saved)
+        self._note(self._cluster.broadcast(command, should_stop, should_stop))
+        self._was_opened = True  # until now, the hosts may have had another run's islands
         first = self._saved.generation + 1 if self._saved else 0
         for generation in range(first, self.generation + 1):
             if self._shortfall:

@@ -1,34 +1,25 @@
 """Reaching a Dask cluster, or starting one, and finding out what it has."""
 
+import asyncio
 import hashlib
 import logging
-import os
 import re
-import signal
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
-import dask
-from distributed import Client, LocalCluster, WorkerPlugin
+from distributed import Client
 from distributed.utils import silence_logging_cmgr
 
 from ..._core.errors import InputError
 from ..._core.machine import MAX_THREADS, usable_cores
 from ..._core.settings import whole_number
 from ..records import ClusterError
-from .cluster import WorkerLost
+from .cluster_protocol import WorkerLost
+from .local_cluster import local_cluster
 
 _CONNECT_SECONDS = 5
-_LOOPBACK = "127.0.0.1"
-# These feed a dashboard that there is not, from the cores that the islands are using.
-_UNWATCHED = {
-    "distributed.worker.profile.enabled": False,
-    "distributed.admin.tick.interval": "1s",
-    "distributed.admin.system-monitor.interval": "5s",
-    "distributed.admin.system-monitor.gil.enabled": False,
-}
 _FORMS = "local, local:WORKERS, a scheduler's address such as tcp://host:8786"
 
 
@@ -50,34 +41,9 @@ def connect(cluster: object, islands: int) -> Iterator[Client]:
         else:
             # Dask would print tracebacks of what the run reports in a line.
             stack.enter_context(silence_logging_cmgr(logging.CRITICAL))
-            yield stack.enter_context(_reach(cluster))
-
-
-def local_cluster(workers: int) -> LocalCluster:
-    """Worker processes that share this machine's cores, and listen on loopback alone."""
-    with dask.config.set(_UNWATCHED):
-        return LocalCluster(
-            n_workers=workers,
-            threads_per_worker=max(usable_cores() // workers, 1),
-            processes=True,
-            host=_LOOPBACK,
-            dashboard_address=None,
-            # Even with no dashboard there is a status page, which would otherwise want port 8787.
-            scheduler_kwargs={"dashboard_address": f"{_LOOPBACK}:0"},
-            memory_limit=0,  # a run watches its own memory, and stops where it can be resumed
-            silence_logs=logging.CRITICAL,
-            plugins=[_OutOfTheTerminal()],
-        )
-
-
-class _OutOfTheTerminal(WorkerPlugin):  # type: ignore[misc]
-    """Keeps Ctrl-C from a local worker, which has a generation to finish and save."""
-
-    def setup(self, worker: object) -> None:
-        if hasattr(os, "setsid"):
-            os.setsid()
-        else:
-            signal.signal(signal.SIGINT, signal.SIG_IGN)
+            client = _reach(cluster)
+            stack.callback(_close, client)
+            yield client
 
 
 def _reach(address: str) -> Client:
@@ -92,24 +58,29 @@ def _reach(address: str) -> Client:
         ) from None
 
 
-def running_workers(client: Client) -> list[str]:
+def _close(client: Client) -> None:
+    with suppress(TimeoutError):  # a frozen scheduler
+        client.close(_CONNECT_SECONDS)
+
+
+async def running_workers(client: Client) -> list[str]:
     """The addresses of the workers that are neither paused nor closing."""
     try:
         if client.status != "running":
             raise ConnectionError
-        about = client.sync(client.scheduler.identity, callback_timeout=6 * _CONNECT_SECONDS)
+        about = await asyncio.wait_for(client.scheduler.identity(), 6 * _CONNECT_SECONDS)
     except OSError:
         raise ClusterError("Lost the connection to the Dask scheduler.") from None
     workers = about["workers"].items()
     return sorted(address for address, worker in workers if worker["status"] == "running")
 
 
-def check_sources(client: Client, addresses: Sequence[str]) -> None:
+async def check_sources(client: Client, addresses: Sequence[str]) -> None:
     """Refuse a cluster with another frugalgp. Dask compares only its own packages, and warns."""
-    found = client.run(fingerprint, workers=addresses, on_error="return")
+    found = await client.run(fingerprint, workers=addresses, on_error="return")
     answers = {f"The worker at {address}": answer for address, answer in found.items()}
     try:
-        answers["The scheduler"] = client.run_on_scheduler(fingerprint)
+        answers["The scheduler"] = await client.run_on_scheduler(fingerprint)
     except Exception as error:  # whatever stopped it from importing frugalgp
         answers["The scheduler"] = error
     for place, answer in answers.items():

@@ -39,7 +39,7 @@ class Experiment:
     """Whether to report each generation's best tree of each size."""
 
 
-class Standing(NamedTuple):
+class Score(NamedTuple):
     """An island's best so far. Tuples compare in the order that breaks ties."""
 
     fitness: float
@@ -49,20 +49,24 @@ class Standing(NamedTuple):
 
 @dataclass
 class Report:
-    """What a host says after an order. Lists are in the order of its islands."""
+    """What a host says after a command. Lists are in the order of its islands."""
 
-    standings: list[Standing] = dataclasses.field(default_factory=list)
+    scores: list[Score] = dataclasses.field(default_factory=list)
     best: Best | None = None
-    """The tree of the lowest standing, if that was wanted."""
+    """The tree of the lowest score, if that was wanted."""
     shortfall: str | None = None
     """Why the next generation would not fit in memory."""
+    growth: int = 0
+    """The bytes that it would take from free memory, unless `max_memory` is the limit instead."""
+    free: dict[str, float] = dataclasses.field(default_factory=dict)
+    """From a worker: what is free in each pool of memory that it may share with others."""
     records: list[Generation] = dataclasses.field(default_factory=list)
     front: list[Migrant] = dataclasses.field(default_factory=list)
     hashing_seconds: float = 0.0
 
 
 class Host:
-    """Each method with a `should_stop` is an order, which a venue gives to all its hosts."""
+    """Each method with a `should_stop` is a command, which a cluster runs on all its hosts."""
 
     def __init__(
         self,
@@ -77,62 +81,67 @@ class Host:
         self._notify, self._most_threads, self._ceiling = notify, most_threads, ceiling
         self._evolutions: dict[int, Evolution] = {}
 
-    def open(self, should_stop: ShouldStop, charter: Experiment, save: Save | None) -> Report:
+    def open(self, should_stop: ShouldStop, experiment: Experiment, save: Save | None) -> Report:
         """Drop any islands, and make them anew: empty, or as they were saved."""
         self.close()
-        self._charter, self._budget = charter, Budget(charter.max_memory, self._ceiling)
-        threads = min(charter.execution.threads, self._most_threads)
-        execution = dataclasses.replace(charter.execution, threads=threads)
+        self._experiment, self._budget = experiment, Budget(experiment.max_memory, self._ceiling)
+        threads = min(experiment.execution.threads, self._most_threads)
+        execution = dataclasses.replace(experiment.execution, threads=threads)
         for island in self.islands:
-            heed(should_stop)
-            settings = settings_of(charter.settings, island)
-            evolution = Evolution(charter.problem, settings, execution, self._notify, self._budget)
+            raise_if_stopped(should_stop)
+            settings = settings_of(experiment.settings, island)
+            evolution = Evolution(
+                experiment.problem, settings, execution, self._notify, self._budget
+            )
             self._evolutions[island] = evolution
             if save is not None:
                 save.read_island(island, evolution)
-        return self.forecast(should_stop)
+        return self.forecast()
 
-    def advance(self, should_stop: ShouldStop, known: Standing | None) -> Report:
+    def advance(self, should_stop: ShouldStop, known: Score | None) -> Report:
         """Make each island's next generation. The best tree comes too, if it beats `known`."""
-        charter, report = self._charter, Report()
+        experiment, report = self._experiment, Report()
         for island, evolution in self._evolutions.items():
-            heed(should_stop)
+            raise_if_stopped(should_stop)
             record = evolution.advance(should_stop)
-            if charter.digest:
+            if experiment.digest:
                 began = time.perf_counter()
                 record = record._replace(digest=evolution.digest(should_stop))
                 report.hashing_seconds += time.perf_counter() - began
             report.records.append(record)
-            if charter.front:
+            if experiment.front:
                 report.front += _best_of_each_size(evolution.population)
-            if charter.migration.follows(record.generation):
-                self.outbox[island] = emigrants(evolution.population, charter.migration.migrants)
-        report.standings, report.best = self._standings(), self._best(known, _SMALL_TREE)
-        if not self.outbox:  # a forecast chooses the parents, which migrants would undo
-            report.shortfall = self._shortfall()
-        return report
+            if experiment.migration.follows(record.generation):
+                self.outbox[island] = emigrants(evolution.population, experiment.migration.migrants)
+        bests = self._bests()
+        report.scores, lowest = list(bests), min(bests)
+        if (known is None or lowest < known) and len(bests[lowest].tree) <= _SMALL_TREE:
+            report.best = bests[lowest]
+        # A forecast chooses the parents, which migrants would undo.
+        return report if self.outbox else self._add_forecast(report)
 
     def admit(self, island: int, migrants: Sequence[Migrant]) -> None:
         """Put migrants in residents' places."""
         admit(self._evolutions[island].population, migrants)
 
-    def forecast(self, should_stop: ShouldStop) -> Report:
+    def forecast(self) -> Report:
         """Say whether the next generation would fit."""
-        return Report(self._standings(), shortfall=self._shortfall())
+        return self._add_forecast(Report(list(self._bests())))
 
     def save(self, should_stop: ShouldStop, save: Save) -> Report:
         """Write each island's file."""
         for island, evolution in self._evolutions.items():
-            heed(should_stop)
+            raise_if_stopped(should_stop)
             save.write_island(island, evolution, should_stop)
         return Report()
 
-    def show_best(self, should_stop: ShouldStop, wanted: Standing | None) -> Report:
-        """Give the standings, even of a generation given up, and the tree of `wanted` if here."""
-        report = Report(self._standings())
-        if wanted in report.standings:
-            report.best = self._evolutions[wanted.island].best
-        return report
+    def report_best(self, wanted: Score | None) -> Report:
+        """Give the scores, even of a generation given up, and the tree of `wanted` if it is here.
+
+        Another thread may be running a command meanwhile.
+        """
+        bests = self._bests()
+        return Report(list(bests), bests.get(wanted) if wanted else None)
 
     def close(self) -> None:
         """Give the islands' memory back."""
@@ -140,26 +149,22 @@ class Host:
         while self._evolutions:
             self._evolutions.popitem()[1].close()
 
-    def _standings(self) -> list[Standing]:
-        bests = ((island, evolution.best) for island, evolution in self._evolutions.items())
-        return [Standing(best.fitness, best.generation, island) for island, best in bests if best]
+    def _bests(self) -> dict[Score, Best]:
+        bests = [(island, evolution.best) for island, evolution in self._evolutions.copy().items()]
+        return {Score(best.fitness, best.generation, i): best for i, best in bests if best}
 
-    def _best(self, known: Standing | None, most_nodes: int) -> Best | None:
-        lowest = min(self._standings())
-        best = self._evolutions[lowest.island].best
-        is_news = known is None or lowest < known
-        return best if best and is_news and len(best.tree) <= most_nodes else None
-
-    def _shortfall(self) -> str | None:
-        migration = self._charter.migration
+    def _add_forecast(self, report: Report) -> Report:
+        migration = self._experiment.migration
         growth = sum(evolution.growth_bytes() for evolution in self._evolutions.values())
         for evolution in self._evolutions.values():
             if migration.follows(evolution.generation + 1):  # one lot leaves as another arrives
                 growth += 2 * migration.migrants * int(evolution.population.sizes.mean())
-        return self._budget.shortfall(growth)
+        report.shortfall = self._budget.shortfall(growth)
+        report.growth = growth if self._experiment.max_memory is None else 0
+        return report
 
 
-def heed(should_stop: ShouldStop) -> None:
+def raise_if_stopped(should_stop: ShouldStop) -> None:
     """Give up if told to. Small islands are done before they would ask, and can be many."""
     if should_stop():
         raise Abandoned(None)

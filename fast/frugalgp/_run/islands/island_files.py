@@ -1,7 +1,7 @@
 """The islands' files. Each host writes its own, so no population passes through the client.
 
 A save is a new folder, which counts only once the checkpoint that names it is in place. So a kill
-at any moment leaves one whole save, and a late write by a forsaken worker harms nothing.
+at any moment leaves one whole save, and a late write by a lost worker harms nothing.
 """
 
 import re

@@ -7,8 +7,8 @@ from ..records import Generation
 from .host import Report
 
 
-def tally(reports: Sequence[Report], seconds: float, migration_seconds: float) -> Generation:
-    """`seconds` is the client's wall time, from giving the order to the end of any migration."""
+def joint_record(reports: Sequence[Report], seconds: float, migration_seconds: float) -> Generation:
+    """`seconds` is the client's wall time, from sending the command to the end of any migration."""
     records = [record for report in reports for record in report.records]
     fittest = min(records, key=lambda record: record.best_fitness)
     widest = max(records, key=lambda record: record.threads)
