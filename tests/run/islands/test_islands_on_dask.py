@@ -294,7 +294,7 @@ def patched_workers(client, module, name, value):
 
 @slow
 def test_workers_on_one_machine_share_its_free_memory(client):
-    settings = Settings(population=6, initial_nodes=300_000)
+    settings = Settings(population=10, initial_nodes=10**6)
     options = {"generations": 0, "islands": 2, "cluster": client}
     with closing(Evolution(Problem.sextic(), settings, NUMPY)) as one:
         free = 1.5 * one.growth_bytes()

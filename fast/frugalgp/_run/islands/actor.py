@@ -26,7 +26,7 @@ from .remote_error import RemoteError
 
 T = TypeVar("T")
 
-_SLIGHT_GROWTH = 1 << 20  # bytes; not worth reading what the machine has free
+_SLIGHT_GROWTH = 1 << 23  # bytes; not worth the millisecond that reading what is free takes
 
 
 class HostAddress(NamedTuple):
