@@ -19,7 +19,7 @@ from typing import NamedTuple
 from frugalgp import Execution, Problem, Settings, resume
 from frugalgp._core.machine import resident_bytes
 from frugalgp._run.checkpoint.checkpoint_file import claim
-from frugalgp._run.checkpoint.experiment import Options, write_experiment
+from frugalgp._run.checkpoint.experiment import SavedOptions, write_experiment
 from frugalgp._run.evolution import Evolution
 
 
@@ -40,7 +40,7 @@ def measure(action: Callable[[], object]) -> Cost:
 def compare(evolution: Evolution, folder: Path, repeats: int) -> int:
     """Save the population both ways, in turn, and return the resident memory that it takes."""
     line = evolution.advance(lambda: False).as_json()
-    options = Options(
+    options = SavedOptions(
         generations=0,
         digest=False,
         checkpoint_every=0,

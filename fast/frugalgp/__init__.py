@@ -11,8 +11,8 @@ from ._core.errors import FrugalError, InputError, OutOfMemoryError
 from ._core.problem import Problem
 from ._core.settings import Execution, Settings
 from ._core.tree import Tree
+from ._fit.fit_options import FitProgress
 from ._fit.fitting import fit
-from ._fit.watch import FitProgress
 from ._formulas.formula import Formula
 from ._formulas.models.model import Candidate, Model, Search
 from ._formulas.models.scores import Score

@@ -6,7 +6,6 @@ import re
 import signal
 import threading
 import time
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,12 +13,10 @@ import pytest
 
 from frugalgp import Execution, Formula, InputError, Problem, fit
 from frugalgp._engine.engines import open_population
-from frugalgp._fit import rounds
-from frugalgp._fit.fitting import search
-from frugalgp._fit.options import Options
+from frugalgp._fit import on_islands, rounds
+from frugalgp._fit.fit_options import FitOptions
 from frugalgp._fit.rows import Split
 from frugalgp._fit.task import Task
-from frugalgp._fit.watch import Watch
 
 NUMPY = Execution(engine="numpy", threads=1)
 SHARED = Path(__file__).parents[3] / "shared" / "data"
@@ -155,25 +152,25 @@ def test_every_score_is_what_predict_gives_on_its_rows():
 
 def test_the_engine_never_sees_a_held_out_row_or_its_repeat():
     problem = Problem(np.tile(ROUGH.inputs, (2, 1)), np.tile(ROUGH.target, 2))
-    split = Split.of(problem, Options())
-    seen = Task(split.fitted, Options(), ()).problem.target
+    split = Split.of(problem, FitOptions())
+    seen = Task(split.fitted, FitOptions(), ()).problem.target
     assert len(seen) == 48
     assert not set(seen) & set(problem.target[split.held_out.positions])
 
 
-def test_a_tree_that_appears_early_and_is_lost_is_still_on_the_front():
+def test_a_tree_that_appears_early_and_is_lost_is_still_on_the_front(monkeypatch):
     law = "a**5*b**3*c**3"
-    options, bests = Options(generations=3, population=40), []
+    options, bests = FitOptions(generations=3, population=40), []
 
     class Forgetful:
         """Holds the law in generation 1 alone."""
 
-        def __init__(self, problem, settings, *rest):
+        def __init__(self, problem, settings, **rest):
             task = Task(
                 Split.of(generated(law), options).fitted, options, (Formula.parse(law).nodes,)
             )
-            self.held = open_population(problem, settings, *rest)
-            self.lucky = open_population(problem, task.settings(0, scouting=False), *rest)
+            self.held = open_population(problem, settings, **rest)
+            self.lucky = open_population(problem, task.settings(0, scouting=False), **rest)
 
         def advance(self, should_stop):
             self.shown = self.lucky if len(bests) == 1 else self.held
@@ -187,8 +184,8 @@ def test_a_tree_that_appears_early_and_is_lost_is_still_on_the_front():
         def __getattr__(self, name):
             return getattr(self.shown, name)
 
-    evolve = partial(rounds.evolve, opener=Forgetful)
-    model = search(generated(law), options, NUMPY, Watch(options), evolve)
+    monkeypatch.setattr(on_islands, "open_population", Forgetful)
+    model = quick_fit(generated(law))
     assert bests[1] < 1e-10 < 0.1 < bests[-1]
     assert min(entry.fitted.rmse for entry in model.front) < 1e-12
 
@@ -299,6 +296,11 @@ def test_progress_is_in_the_targets_units_and_can_stop_the_search():
     model = quick_fit(problem, on_generation=lambda p: seen.append(p) or p.generation == 1)
     assert ([p.share for p in seen], model.search.stop_reason) == ([0.25, 0.5], "callback")
     assert 1e4 < seen[1].best_loss <= seen[0].best_loss < np.var(problem.target) * 1.5
+
+
+def test_numpys_true_from_the_callback_stops_the_search():
+    model = quick_fit(ROUGH, on_generation=lambda progress: np.int64(progress.generation) == 1)
+    assert (model.search.stop_reason, model.search.generations) == ("callback", 1)
 
 
 def test_a_limit_too_short_for_a_generation_still_gives_a_model():

@@ -6,11 +6,11 @@ import pytest
 from frugalgp import Execution, Formula, Problem, Settings
 from frugalgp._core.alphabet import Alphabet
 from frugalgp._engine.engines import open_population
-from frugalgp._fit.choice import Contest
+from frugalgp._fit.choice import Ranking
 from frugalgp._fit.derivatives import free_constants, jacobian, with_constants
 from frugalgp._fit.extrapolation import Probes
+from frugalgp._fit.fit_options import FUNCTIONS, FitOptions
 from frugalgp._fit.objective import Objective
-from frugalgp._fit.options import FUNCTIONS, Options
 from frugalgp._fit.poles import find_poles
 from frugalgp._fit.polish import polish, round_constants
 from frugalgp._fit.rows import Rows, Split
@@ -157,7 +157,7 @@ def test_terms_are_added_and_dropped_by_what_they_explain():
     ],
 )
 def test_a_starting_formula_survives_the_trip_through_the_engine(text):
-    task = Task(rows_of(text), Options(population=1), (nodes_of(text),))
+    task = Task(rows_of(text), FitOptions(population=1), (nodes_of(text),))
     settings = task.settings(0, scouting=False)
     population = open_population(task.problem, settings, Execution(engine="reference"))
     population.advance(lambda: False)
@@ -170,7 +170,7 @@ def test_a_starting_formula_survives_the_trip_through_the_engine(text):
 
 def test_a_starting_formula_loses_the_terms_that_the_functions_cannot_write():
     functions = tuple(name for name in FUNCTIONS if name != "sin")
-    task = Task(rows_of("a"), Options(functions=functions), (nodes_of("sin(x) + a"),))
+    task = Task(rows_of("a"), FitOptions(functions=functions), (nodes_of("sin(x) + a"),))
     first_leaf = Alphabet.of(Settings(functions=functions), tuple(COLUMNS)).first_leaf
     assert task.settings(0, scouting=False).initial_trees == (bytes([first_leaf]),)
 
@@ -178,11 +178,11 @@ def test_a_starting_formula_loses_the_terms_that_the_functions_cannot_write():
 def test_a_formula_with_a_pole_between_the_rows_loses_to_a_tame_one():
     x = np.delete(np.linspace(0, 10, 101), range(47, 54))
     y = x + 0.01 / (x - 5) + 0.02 * np.sin(1000 * x)
-    options = Options()
-    contest = Contest(Split.of(Problem(x, y, names=["x"]), options), options)
-    tame, wild = contest.enter(nodes_of("x")), contest.enter(nodes_of("x + 0.01/(x - 5)"))
+    options = FitOptions()
+    ranking = Ranking(Split.of(Problem(x, y, names=["x"]), options), options)
+    tame, wild = ranking.enter(nodes_of("x")), ranking.enter(nodes_of("x + 0.01/(x - 5)"))
     assert wild.fitted < tame.fitted
-    assert contest.favourites(1) == [tame]
+    assert ranking.favourites(1) == [tame]
 
 
 @pytest.mark.parametrize(
@@ -196,8 +196,8 @@ def test_a_formula_with_a_pole_between_the_rows_loses_to_a_tame_one():
 )
 def test_a_pole_is_found_by_a_change_of_sign_and_can_be_removed(text, has_pole):
     poles = find_poles(nodes_of(text), COLUMNS)
-    assert (poles.distrust > 0) == (poles.removed != nodes_of(text)) == has_pole
-    assert find_poles(poles.removed, COLUMNS).distrust == 0
+    assert (poles.penalty > 0) == (poles.removed != nodes_of(text)) == has_pole
+    assert find_poles(poles.removed, COLUMNS).penalty == 0
 
 
 def test_probes_find_wild_values_between_the_rows():

@@ -5,7 +5,7 @@ import shutil
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from .._fit.watch import FitProgress
+from .._fit.fit_options import FitProgress
 from .._formulas.models.model import Model, Search
 from .._formulas.models.scores import Score
 from .display import Display

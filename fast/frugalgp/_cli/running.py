@@ -3,44 +3,33 @@
 import argparse
 import os
 import shlex
+import statistics
 import sys
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from pathlib import Path
 
 from .._core.errors import InputError
+from .._core.options import given, options_of
 from .._core.quoting import quote
 from .._core.settings import Execution
 from .._engine.engines import choose_engine
-from .._run.controls import CHECKPOINT_EVERY
+from .._run.arguments import RunOptions
 from .._run.records import Result, RunError
 from . import values
 from .display import say
-from .island_options import spread
+from .flags import add_flags
 from .progress import Progress, Totals, duration
 
 _SHOWN_NODES = 200
 
 
-def add_running_options(parser: argparse.ArgumentParser, generations: object) -> None:
-    """Add the options for stopping, saving and logging. `generations` is the default to show."""
-    add = parser.add_argument_group("when to stop").add_argument
-    about = f"the last generation to make; the first is 0 (default: {generations})"
-    add("--generations", type=values.whole, metavar="G", help=about)
-    about = "stop after this long: 90, 15m, 12h, 7d"
-    add("--time-limit", type=values.seconds, metavar="SECONDS", help=about)
-    about = "stop before the process would pass this: 500M, 12G (default: from what is free)"
-    add("--max-memory", type=values.size, metavar="SIZE", help=about)
-
-    add = parser.add_argument_group("what to write").add_argument
-    add("--log", metavar="PATH|-", help="one line of JSON a generation; - is standard output")
-    about = "log a SHA-256 of every tree and fitness"
-    add("--digest", action=argparse.BooleanOptionalAction, help=about)
-    about = "save the run here, for `frugalgp resume`"
-    add("--checkpoint", type=values.file_name, metavar="PATH", help=about)
-    about = f"time between saves; 0 is every generation (a new run's default: {CHECKPOINT_EVERY:g})"
-    add("--checkpoint-every", type=values.seconds, metavar="SECONDS", help=about)
-    add("--overwrite", action="store_true", help="let --checkpoint replace a file that exists")
+def add_running_flags(parser: argparse.ArgumentParser, declared: type) -> None:
+    """Add the options for stopping, saving and logging."""
+    add_flags(parser, "when to stop", declared, ("generations", "time_limit", "max_memory"))
+    written = ("log", "digest", "checkpoint", "checkpoint_every")
+    add = add_flags(parser, "what to write", declared, written)
+    add("--overwrite", action="store_true", help=options_of(declared)["overwrite"].help)
     about = "write the whole of the best formula to this file"
     add("--formula", type=lambda text: Path(values.file_name(text)), metavar="PATH", help=about)
     add("--quiet", action="store_true", help="show no progress")
@@ -52,30 +41,23 @@ def hint_at_numba(execution: Execution) -> None:
         say("Using the numpy engine. `pip install numba` makes runs tens of times faster.")
 
 
-def evolve(
+def run_and_report(
     start: Callable[..., Result],
     execution: Execution,
     generations: int,
     arguments: argparse.Namespace,
 ) -> int:
     """Call `run` or `resume`, bound to its leading arguments, and report how it went."""
-    names = ("digest", "checkpoint", "checkpoint_every", "overwrite", "time_limit", "max_memory")
-    given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
     _check_writable(arguments.formula)
     hint_at_numba(execution)
     progress = Progress(generations)
+    options = given(arguments, RunOptions)
+    options.update(on_generation=progress.update, notify=progress.notify, catch_signals=True)
+    if arguments.log == "-":
+        options["log"] = sys.stdout
     try:
         with nullcontext() if arguments.quiet else progress:
-            result = start(
-                execution,
-                generations=generations,
-                on_generation=progress.update,
-                log=sys.stdout if arguments.log == "-" else arguments.log,
-                catch_signals=True,
-                notify=progress.notify,
-                cluster=arguments.cluster,
-                **given,
-            )
+            result = start(execution, **options)
     except RunError as error:
         if error.result is not None:
             with suppress(OSError, MemoryError):  # the first failure is the one to report
@@ -111,7 +93,11 @@ def _summarise(result: Result, totals: Totals, arguments: argparse.Namespace) ->
     elif result.stop_reason in ("max-memory", "error"):
         say("With --checkpoint, a run that stops like this can be resumed.")
     if len(result.island_fitness) > 1:
-        say(spread(result.island_fitness))
+        ranked = sorted(result.island_fitness)  # ranks, which an infinity cannot upset
+        say(
+            f"Best fitness on each of {len(ranked):,} islands: lowest {ranked[0]:.6g}, "
+            f"median {statistics.median(ranked):.6g}, highest {ranked[-1]:.6g}."
+        )
     nodes = f"{len(result.best):,} nodes" if len(result.best) > 1 else "one node"
     say(
         f"Best fitness {result.best_fitness:.6g}, from a tree of {nodes} "

@@ -2,15 +2,19 @@
 
 import importlib.util
 import math
-import numbers
 import sys
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TypeAlias
+from functools import partial
+from typing import Any, TypeAlias
 
 from .arrays import Doubles
 from .errors import InputError
 from .machine import MAX_THREADS, usable_cores
+from .options import document, option, real, switch, validate, whole
+from .options import one_of as one_of
+from .options import real_number as real_number
+from .options import whole_number as whole_number
 from .primitives import FIRST_UNARY, OPCODES
 
 MAX_POPULATION = 100_000_000
@@ -27,130 +31,99 @@ Loss: TypeAlias = Callable[[Doubles, Doubles, Doubles], float]
 """`loss(target, output, weights)`, lower being better. Several threads may call it at once."""
 
 
-def whole_number(name: str, value: object, low: int, high: int) -> int:
-    """Return `value` as an int, or say why it is not one from `low` to `high`."""
-    if (
-        not isinstance(value, bool)
-        and isinstance(value, numbers.Integral)
-        and low <= int(value) <= high
-    ):
-        return int(value)
-    raise InputError(f"{name} must be a whole number from {low} to {high:,}, not {value!r}.")
-
-
-def real_number(name: str, value: object, low: float, high: float) -> float:
-    """Return `value` as a float, or say why it is not one from `low` to `high`."""
-    if isinstance(value, numbers.Real) and low <= float(value) <= high:
-        return float(value)
-    raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}.")
-
-
-def one_of(name: str, value: object, choices: Collection[str]) -> None:
-    """Refuse a value that is not among the choices."""
-    if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
-
-
 def _items(name: str, value: object, kind: str) -> list[object]:
     if isinstance(value, str) or not isinstance(value, Iterable):
         raise InputError(f"{name} must be a list of {kind}, not {value!r}.")
     return list(value)
 
 
+def _functions(name: str, value: object) -> tuple[str, ...]:
+    items = _items(name, value, f"some of {', '.join(OPCODES)}")
+    if not (names := [one_of("a function", item, OPCODES) for item in items]):
+        raise InputError(f"{name} may not be empty.")
+    return tuple(function for function in OPCODES if function in names)
+
+
+def _loss(name: str, value: object) -> object:
+    return value if callable(value) else one_of(name, value, LOSSES)
+
+
+def _trees(name: str, value: object) -> tuple[bytes, ...]:
+    if not isinstance(value, list | tuple) or not all(isinstance(t, bytes) for t in value):
+        raise InputError(f"{name} must be a list of bytes, each a tree's opcodes.")
+    return tuple(value)
+
+
+def _constants(name: str, value: object) -> tuple[float, ...]:
+    items = _items(name, value, "numbers")
+    return tuple(real_number("a constant", item, -3.4e38, 3.4e38) for item in items)
+
+
+def _share(default: float, help: str) -> Any:
+    return option(default, help, real(0, 1), "SHARE")
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """Everything but the data that shapes a population. The defaults are the paper's experiment."""
+    """Everything but the data that shapes a population. The defaults are the paper's experiment.
 
-    population: int = 500
-    """Individuals in a generation (M)."""
-    tournament: int = 7
-    """Individuals drawn to choose each parent."""
-    seed: int = 0
-    """Fixes every random choice."""
-    island: int = 0
-    """Gives other random choices with the same cases and constants."""
-    max_nodes: int | None = None
-    """No tree is ever larger than this."""
-    initial_nodes: int | None = None
-    """Start from uniformly random trees of about this size, not from ramped half-and-half."""
-    functions: tuple[str, ...] = ("add", "sub", "mul", "div")
-    """Any of add, sub, mul, div, sqrt, square, abs, exp, log, sin and cos."""
-    constant_range: float = 1.0
-    """Constants are drawn from plus or minus this."""
-    variable_share: float = 0.5
-    """The share of new leaves that are variables."""
-    elite: int = 0
-    """How many of the best parents are copied unchanged."""
-    subtree_mutation: float = 0.0
-    """The share of children in which a subtree is replaced by a random one."""
-    point_mutation: float = 0.0
-    """The share of children in which one node is replaced."""
-    insert_mutation: float = 0.0
-    """The share of children in which a new function is put above a subtree."""
-    loss: str | Loss = "absolute"
-    """Either "absolute" or "squared" for that weighted mean error, or a function."""
-    terms: int = 0
-    """Fit an intercept, and a weight for each of up to this many top-level terms."""
-    parsimony: float = 0.0
-    """Each node makes the fitness worse by this share."""
-    scale: bool = False
-    """Rescale the inputs and the target, so that their units do not matter."""
-    initial_trees: tuple[bytes, ...] = ()
-    """The first individuals of generation 0, as opcodes."""
-    constants: tuple[float, ...] = ()
-    """The first entries of the table of constants."""
+    Parameters
+    ----------
+    {options}
+    """
+
+    population: int = option(500, "trees in a generation", whole(1, MAX_POPULATION), "M")
+    tournament: int = option(7, "trees drawn to choose each parent", whole(1, MAX_TOURNAMENT), "K")
+    seed: int = option(0, "fixes every random choice", whole(0, 2**64 - 1), "S")
+    island: int = option(
+        0, "gives other random choices with the same cases and constants", whole(0, 2**32 - 1)
+    )
+    max_nodes: int | None = option(None, "no tree is ever larger", whole(1, MAX_NODES), "L")
+    initial_nodes: int | None = option(
+        None, "start from uniformly random trees of about this size", whole(1, MAX_NODES), "L"
+    )
+    functions: tuple[str, ...] = option(
+        ("add", "sub", "mul", "div"), f"any of {', '.join(OPCODES)}", _functions, "F,F,..."
+    )
+    constant_range: float = option(
+        1.0, "constants are drawn from plus or minus this", real(1e-30, 1e30), "R"
+    )
+    variable_share: float = _share(0.5, "the share of new leaves that are variables")
+    elite: int = option(0, "how many of the best parents are copied unchanged", metavar="COUNT")
+    subtree_mutation: float = _share(0.0, "the share of children that get a random subtree")
+    point_mutation: float = _share(0.0, "the share of children that get one node changed")
+    insert_mutation: float = _share(0.0, "the share of children that get one function more")
+    loss: str | Loss = option(
+        "absolute",
+        "the error whose weighted mean is minimised: absolute or squared. From Python, also a "
+        "function loss(target, predicted, weights) of arrays, lower being better, which several "
+        "threads may call at once",
+        _loss,
+        "|".join(LOSSES),
+    )
+    terms: int = option(
+        0, "fit an intercept, and weights for so many top-level terms", whole(0, MAX_TERMS), "T"
+    )
+    parsimony: float = _share(0.0, "each node makes the fitness worse by this share")
+    scale: bool = option(False, "rescale the columns, so that their units do not matter", switch)
+    initial_trees: tuple[bytes, ...] = option((), "the first trees to be born, as opcodes", _trees)
+    constants: tuple[float, ...] = option((), "the start of the table of constants", _constants)
 
     def __post_init__(self) -> None:
-        def check(name: str, test: Callable[..., float], low: float, high: float) -> None:
-            object.__setattr__(self, name, test(name, getattr(self, name), low, high))
-
-        check("population", whole_number, 1, MAX_POPULATION)
-        check("tournament", whole_number, 1, MAX_TOURNAMENT)
-        check("seed", whole_number, 0, 2**64 - 1)
-        check("island", whole_number, 0, 2**32 - 1)
-        check("elite", whole_number, 0, self.population)
-        check("terms", whole_number, 0, MAX_TERMS)
-        if self.max_nodes is not None:
-            check("max_nodes", whole_number, 1, MAX_NODES)
-        if self.initial_nodes is not None:
-            check("initial_nodes", whole_number, 1, MAX_NODES)
-            if self.initial_nodes > self.node_limit:
-                raise InputError(
-                    f"initial_nodes ({self.initial_nodes:,}) is over max_nodes "
-                    f"({self.node_limit:,}). Lower the first or raise the second."
-                )
-        check("constant_range", real_number, 1e-30, 1e30)
-        mutations = ("subtree_mutation", "point_mutation", "insert_mutation")
-        for name in ("variable_share", "parsimony", *mutations):
-            check(name, real_number, 0, 1)
-        if math.fsum(getattr(self, name) for name in mutations) > 1 + 1e-9:
-            raise InputError(f"{', '.join(mutations)} must add up to at most 1.")
-        if not callable(self.loss):
-            one_of("loss", self.loss, LOSSES)
-        self._check_functions()
-        self._check_given()
-        object.__setattr__(self, "scale", bool(self.scale))
-
-    def _check_given(self) -> None:
-        trees: object = self.initial_trees
-        if not isinstance(trees, list | tuple) or not all(isinstance(t, bytes) for t in trees):
-            raise InputError("initial_trees must be a list of bytes, each a tree's opcodes.")
-        if len(trees) > self.population:
-            raise InputError("There are more initial_trees than the population holds.")
-        object.__setattr__(self, "initial_trees", tuple(trees))
-        given = _items("constants", self.constants, "numbers")
-        constants = tuple(real_number("a constant", value, -3.4e38, 3.4e38) for value in given)
-        object.__setattr__(self, "constants", constants)
-
-    def _check_functions(self) -> None:
-        names = _items("functions", self.functions, f"some of {', '.join(OPCODES)}")
-        if not names:
-            raise InputError("functions may not be empty.")
-        for name in names:
-            one_of("a function", name, OPCODES)
-        object.__setattr__(self, "functions", tuple(name for name in OPCODES if name in names))
+        validate(self)
+        object.__setattr__(self, "elite", whole_number("elite", self.elite, 0, self.population))
+        if self.initial_nodes is not None and self.initial_nodes > self.node_limit:
+            raise InputError(
+                f"initial_nodes ({self.initial_nodes:,}) is over max_nodes "
+                f"({self.node_limit:,}). Lower the first or raise the second."
+            )
         if self.initial_nodes is not None and OPCODES[self.functions[0]] >= FIRST_UNARY:
             raise InputError("initial_nodes needs one of the functions add, sub, mul and div.")
+        mutations = ("subtree_mutation", "point_mutation", "insert_mutation")
+        if math.fsum(getattr(self, name) for name in mutations) > 1 + 1e-9:
+            raise InputError(f"{', '.join(mutations)} must add up to at most 1.")
+        if len(self.initial_trees) > self.population:
+            raise InputError("There are more initial_trees than the population holds.")
 
     @property
     def node_limit(self) -> int:
@@ -158,8 +131,12 @@ class Settings:
         return MAX_NODES if self.max_nodes is None else self.max_nodes
 
 
-class _Automatic(int):
-    """The default number of threads, which depends on the engine."""
+class _DefaultName(str):
+    """A value that nobody chose. The mark is on the value, so `dataclasses.replace` keeps it."""
+
+
+class _DefaultCount(int):
+    """Likewise. At 0, it is yet to be worked out."""
 
 
 def _automatic_threads(engine: str) -> int:
@@ -169,26 +146,52 @@ def _automatic_threads(engine: str) -> int:
     return usable_cores() if is_compiled or not has_gil else 1
 
 
-_AUTOMATIC = _Automatic()
+def _choice(default: str, help: str, choices: tuple[str, ...]) -> Any:
+    return option(_DefaultName(default), help, partial(one_of, choices=choices), "|".join(choices))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Execution:
-    """How a run is computed. Nothing here can change a tree or a fitness."""
+    """How a run is computed. Nothing here can change a tree or a fitness.
 
-    engine: str = "auto"
-    """One of "jit", "numpy" and "reference"; "auto" is "jit" where numba imports, else "numpy"."""
-    threads: int = _AUTOMATIC
-    """Worker threads (N); 0 counts as 1. By default one a core, if they can run in parallel."""
-    evaluation: str = "auto"
-    """Either "full" or "incremental", or "auto" for incremental where it pays."""
-    scheme: str = "two-chains"
-    """One of "two-chains" (M + 2N buffers), "fitness-first" (fewer) and "two-populations" (2M)."""
+    In a resumed run, `evaluation` and `scheme` stay as they were unless they are given.
+
+    Parameters
+    ----------
+    {options}
+    """
+
+    engine: str = _choice("auto", "auto is jit where numba is installed, else numpy", ENGINES)
+    threads: int = option(
+        _DefaultCount(),
+        "worker threads; 0 counts as 1. Unless given, one a core, but 1 for numpy or reference "
+        "under the GIL",
+        metavar="N",
+    )
+    evaluation: str = _choice("auto", "auto is incremental where that pays, else full", EVALUATIONS)
+    scheme: str = _choice(
+        "two-chains",
+        "two-chains holds at most M + 2N trees, fitness-first fewer, and two-populations 2M",
+        SCHEMES,
+    )
 
     def __post_init__(self) -> None:
-        one_of("engine", self.engine, ENGINES)
-        one_of("evaluation", self.evaluation, EVALUATIONS)
-        one_of("scheme", self.scheme, SCHEMES)
-        threads = _automatic_threads(self.engine) if self.threads is _AUTOMATIC else self.threads
-        threads = whole_number("threads", threads, 0, MAX_THREADS)
-        object.__setattr__(self, "threads", max(threads, 1))
+        validate(self)
+        if isinstance(self.threads, _DefaultCount):
+            threads: int = _DefaultCount(self.threads or _automatic_threads(self.engine))
+        else:
+            threads = max(whole_number("threads", self.threads, 0, MAX_THREADS), 1)
+        object.__setattr__(self, "threads", threads)
+
+
+def with_defaults(execution: Execution, **defaults: Any) -> Execution:
+    """The execution, with other defaults for the fields that were not given."""
+    fields = dict(vars(execution))
+    for name, value in fields.items():
+        if isinstance(value, _DefaultName | _DefaultCount):
+            fields[name] = defaults.get(name, int(value) if name == "threads" else str(value))
+    return Execution(**fields)
+
+
+document(Settings, Settings)
+document(Execution, Execution)

@@ -1,22 +1,28 @@
 """Ranks formulas: draws the front, and chooses the one likely to do best on new rows."""
 
 import math
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from functools import partial
 from typing import NamedTuple
 
 from .._core.errors import InputError
 from .._formulas.algebra import simplify
+from .._formulas.formula import Formula
+from .._formulas.models.model import Candidate
+from .._formulas.models.scores import Score
 from .._formulas.nodes import Nodes, printed_size
 from .._formulas.protection import hide, show_where_used
 from .extrapolation import Probes
+from .fit_options import FitOptions
 from .objective import Objective, inflated
-from .options import Options
 from .poles import Poles, find_poles
 from .polish import polish, round_constants
 from .rows import Split
 
 _STEP = 0.04  # how much lower than the last one's each loss on the front must be, as a share
 _NODE_PRICE = 1.5  # in twice the log-likelihood; Akaike's criterion asks 2 for a constant
-_MOST_DISTRUST = 2.0  # times the loss
+_MOST_PENALTY = 2.0  # times the loss
 _REFITTING_STEPS, _REFITTING_SLACK = 5, 0.02
 
 
@@ -30,17 +36,33 @@ class Entry(NamedTuple):
     risk: float
     """From wild values on the probes."""
     poles: float
-    """The distrust that its poles earn."""
+    """The penalty for its poles, as a share of the loss."""
+    scores: tuple[Score, Score | None] | None = None
+    """On the fitted and held-out rows, taken while the predictions are at hand."""
 
 
-class Contest:
+class Choice(NamedTuple):
+    """What a search comes to."""
+
+    front: tuple[Candidate, ...]
+    """By rising size."""
+    chosen: int
+    """A position on the front."""
+    refitted: Nodes
+
+
+class Ranking:
     """Every formula entered that is within the size limit, which is enforced here alone."""
 
-    def __init__(self, split: Split, options: Options) -> None:
+    def __init__(
+        self, split: Split, options: FitOptions, check_time: Callable[[], None] = lambda: None
+    ) -> None:
         self._split, self._max_nodes = split, options.max_nodes
-        self.fitted = Objective(split.fitted, options.loss, split.both)
-        self._held_out = split.held_out and Objective(split.held_out, options.loss, split.both)
-        self._both = Objective(split.both, options.loss)
+        objective = partial(
+            Objective, loss=options.loss, scale_by=split.both, check_time=check_time
+        )
+        self.fitted, self._both = objective(split.fitted), objective(split.both)
+        self._held_out = split.held_out and objective(split.held_out)
         self._probes = Probes(Objective(split.both, "squared"), options.seed)
         self._risk_unit = max(self._both.baseline, 0)
         self._entries: dict[Nodes, Entry] = {}
@@ -49,13 +71,17 @@ class Contest:
         """Judge a formula, and keep it unless it is too large or overflows."""
         nodes = show_where_used(hide(nodes), self._split.both.columns)
         if (entry := self._entries.get(nodes)) is None:
-            fitted = self.fitted(nodes)
+            fitted, score = _judged(nodes, self.fitted)
             entry = Entry(nodes, printed_size(nodes), fitted, math.inf, math.inf, 0)
             if entry.size <= self._max_nodes and fitted < math.inf:
-                held_out = self._held_out(nodes) if self._held_out else fitted
-                poles = self.poles(nodes).distrust
+                held_out, held_out_score = (
+                    _judged(nodes, self._held_out) if self._held_out else (fitted, None)
+                )
                 entry = entry._replace(
-                    held_out=held_out, risk=self._probes.risk(nodes), poles=poles
+                    held_out=held_out,
+                    risk=self._probes.risk(nodes),
+                    poles=self.poles(nodes).penalty,
+                    scores=(score, held_out_score),
                 )
             if entry.held_out < math.inf:
                 self._entries[nodes] = entry
@@ -74,16 +100,23 @@ class Contest:
         """The entries expected to do best on new rows, the best first."""
         return sorted(self._entries.values(), key=self._expected_loss)[:count]
 
-    def result(self) -> tuple[list[Nodes], Nodes]:
-        """The front by rising size, and the chosen formula, which is on it."""
+    def choose(self, stage: AbstractContextManager[None]) -> Choice:
+        """The front and the choice, rounded and refitted as far as the stage has time."""
         if not self._entries:
             raise InputError("The loss was not finite for any formula, not even for a constant.")
-        chosen = self._rounded(self.favourites(1)[0])
-        front = {entry.size: entry.nodes for entry in map(self._rounded, self._front())}
-        front[chosen.size] = chosen.nodes
-        return [front[size] for size in sorted(front)], chosen.nodes
+        chosen = self.favourites(1)[0]
+        front, final = self._front(), chosen.nodes
+        with stage:
+            chosen = self._rounded(chosen)
+            front, final = self._front(), chosen.nodes
+            final = self._refitted(final)
+            for position, entry in enumerate(front):
+                front[position] = self._rounded(entry)
+        by_size = {entry.size: entry for entry in (*front, chosen)}
+        sizes = sorted(by_size)
+        return Choice(tuple(_candidate(by_size[s]) for s in sizes), sizes.index(chosen.size), final)
 
-    def refitted(self, nodes: Nodes) -> Nodes:
+    def _refitted(self, nodes: Nodes) -> Nodes:
         """The formula with its constants fitted to the held-out rows too, if that does no harm."""
         if not self._held_out:
             return nodes
@@ -114,16 +147,28 @@ class Contest:
         return front
 
     def _fitted_loss(self, entry: Entry) -> float:
-        return self._distrusted(entry.fitted, entry)
+        return self._penalised(entry.fitted, entry)
 
     def _expected_loss(self, entry: Entry) -> float:
         """The fitted rows are many but flatter a formula; the held-out ones are fair but few."""
-        loss = self._distrusted((entry.fitted + entry.held_out) / 2, entry)
+        loss = self._penalised((entry.fitted + entry.held_out) / 2, entry)
         return inflated(
             self._both.discounted(loss), _NODE_PRICE * entry.size / len(self._split.both)
         )
 
-    def _distrusted(self, loss: float, entry: Entry) -> float:
+    def _penalised(self, loss: float, entry: Entry) -> float:
         """The limit lets a true law keep its pole."""
-        distrust = entry.risk * self._risk_unit + entry.poles * abs(loss)
-        return loss + self.fitted.floor + min(distrust, _MOST_DISTRUST * abs(loss))
+        penalty = entry.risk * self._risk_unit + entry.poles * abs(loss)
+        return loss + self.fitted.floor + min(penalty, _MOST_PENALTY * abs(loss))
+
+
+def _judged(nodes: Nodes, objective: Objective) -> tuple[float, Score]:
+    rows = objective.rows
+    predicted = rows.predict(nodes)
+    score = Score.of(rows.target, predicted, rows.weights)  # before a user's loss can touch them
+    return objective.of(predicted), score
+
+
+def _candidate(entry: Entry) -> Candidate:
+    assert entry.scores is not None
+    return Candidate(formula=Formula(entry.nodes), fitted=entry.scores[0], held_out=entry.scores[1])

@@ -11,7 +11,7 @@ from .._formulas.nodes import Node, Nodes, Op
 _NUDGE = 1e-9  # a round exponent is not fitted, so it is moved off its value
 
 
-def loosened(nodes: Nodes, functions: Collection[str]) -> list[Nodes]:
+def with_extra_constants(nodes: Nodes, functions: Collection[str]) -> list[Nodes]:
     """The formula with offsets, with factors, and with any powers that the functions can make."""
     forms = [tuple(chain.from_iterable(map(change, nodes))) for change in (_offset, _factor)]
     if "exp" in functions and "log" in functions:

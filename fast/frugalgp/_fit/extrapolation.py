@@ -6,7 +6,7 @@ from .._core.arrays import Doubles, Ints
 from .._formulas.evaluation import evaluate
 from .._formulas.nodes import Nodes
 from .objective import Objective
-from .rows import PROBING, uniform
+from .rows import PROBING, Rows, uniform
 
 _PROBES = 4000
 _RANK_REACH = 0.1  # how far along its column's sorted values a probe's value may move
@@ -19,11 +19,7 @@ class Probes:
 
     def __init__(self, objective: Objective, seed: int) -> None:
         rows = objective.rows
-        origins = np.arange(_PROBES) * len(rows) // _PROBES
-        self.columns = {
-            name: _moved(values, origins, uniform(seed, PROBING, _PROBES, index))
-            for index, (name, values) in enumerate(rows.columns.items())
-        }
+        self.columns = _MovedColumns(rows, seed)
         low, high = rows.target.min(), rows.target.max()
         self._middle, self._reach = low / 2 + high / 2, (high - low) * (0.5 + _MARGIN)
         self._unit = objective.unit
@@ -33,6 +29,18 @@ class Probes:
         values = evaluate(nodes, self.columns, _PROBES)
         excess = (np.abs(values - self._middle) - self._reach) / self._unit
         return float(np.square(np.fmin(np.maximum(excess, 0), _WORST)).mean())
+
+
+class _MovedColumns(dict[str, Doubles]):
+    """A column is made when a formula first needs it, as most of a wide table's never are."""
+
+    def __init__(self, rows: Rows, seed: int) -> None:
+        self._rows, self._seed = rows, seed
+
+    def __missing__(self, name: str) -> Doubles:
+        columns, origins = self._rows.columns, np.arange(_PROBES) * len(self._rows) // _PROBES
+        draws = uniform(self._seed, PROBING, _PROBES, list(columns).index(name))
+        return self.setdefault(name, _moved(columns[name], origins, draws))
 
 
 def _moved(values: Doubles, origins: Ints, draws: Doubles) -> Doubles:

@@ -1,155 +1,116 @@
 """`fit`: from a table to a model."""
 
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import nullcontext
-from typing import TypeAlias
+from contextlib import ExitStack, closing
 
 import numpy as np
 
-from .._core.errors import InputError
+from .._core.float_mode import standard_arithmetic
+from .._core.options import takes
 from .._core.problem import Problem
-from .._core.settings import Execution, Loss
+from .._core.settings import Execution
 from .._formulas.formula import Formula
-from .._formulas.models.model import Candidate, Model, Search
+from .._formulas.models.model import Model, Search
 from .._formulas.models.scores import Score
-from .._formulas.nodes import Nodes
-from .._run.controls import Notify, ignore
-from .._run.islands.cluster import ClusterSpec, default_execution
-from .._run.islands.migration import MIGRANTS, MIGRATE_EVERY, Migration
-from . import options as defaults
-from . import rounds
-from .archive import Archive
-from .choice import Contest
-from .on_islands import evolver
-from .options import Options
-from .refining import Refinery
-from .rows import Rows, Split
+from .._run.arguments import checked
+from .._run.loop import Output, evolve
+from .._run.stopping import Limits
+from .choice import Ranking
+from .fit_options import FitArguments, FitOptions
+from .on_islands import open_engine
+from .refining import Refiner
+from .rounds import Rounds
+from .rows import Split
+from .stages import Stages
 from .task import Task
-from .watch import OnGeneration, Watch
-
-Evolve: TypeAlias = Callable[[Task, Execution, Watch], Sequence[Archive]]
-"""Evolves until the watch has a `stop_reason`, and gives archives, the most promising first."""
 
 
-def fit(
-    problem: Problem,
-    execution: Execution | None = None,
-    *,
-    time_limit: float | None = None,
-    generations: int | None = None,
-    seed: int = 0,
-    max_nodes: int = defaults.MAX_NODES,
-    functions: Sequence[str] = defaults.FUNCTIONS,
-    population: int = defaults.POPULATION,
-    loss: str | Loss = "squared",
-    start: Iterable[Formula | str] | Formula | str = (),
-    held_out: float = defaults.HELD_OUT,
-    max_rows: int = defaults.MAX_ROWS,
-    on_generation: OnGeneration | None = None,
-    catch_signals: bool = False,
-    notify: Notify = ignore,
-    islands: int = 1,
-    migrate_every: int = MIGRATE_EVERY,
-    migrants: int = MIGRANTS,
-    cluster: ClusterSpec = None,
-) -> Model:
+@takes(FitArguments)
+def fit(arguments: FitArguments) -> Model:
     """Search for short formulas that compute the problem's target, and choose one.
 
-    Args:
-        problem: The data.
-        execution: The engine and threads, which cannot change the result of `generations`.
-        time_limit: Seconds for everything but a first compile. The default is 10, or no limit if
-            `generations` is given.
-        generations: The last generation to make, counted from 0 through all the restarts.
-        seed: Fixes every random choice.
-        max_nodes: No formula has more nodes than this, as printed.
-        functions: Any of add, sub, mul, div, sqrt, square, abs, exp, log, sin and cos.
-        population: Trees in a generation.
-        loss: "squared", "absolute", or a function `loss(target, predicted, weights)` of arrays in
-            the target's units, lower being better. Several threads may call it at once.
-        start: Formulas of your own to start from. They also compete with what is found.
-        held_out: The share of the rows to keep from the search, for judging its formulas.
-        max_rows: The search sees at most this many rows, and four times as many more judge.
-        on_generation: Called with each `FitProgress`. If it returns True, the search ends.
-        catch_signals: On SIGINT, SIGTERM or SIGHUP, return the best so far. Only the main thread
-            can.
-        notify: Called with a line of news, such as that a first compile has begun.
-        islands, migrate_every, migrants, cluster: As for `run`.
+    Parameters
+    ----------
+    problem
+        The data.
+    execution
+        The engine and threads, which cannot change the result of `generations`.
+    {options}
 
-    Raises:
-        InputError: An argument is wrong.
+    Raises
+    ------
+    InputError
+        An argument is wrong.
     """
-    execution = default_execution(cluster) if execution is None else execution
-    if not isinstance(problem, Problem) or not isinstance(execution, Execution):
-        raise InputError("fit takes a frugalgp.Problem, and then a frugalgp.Execution or nothing.")
-    if on_generation is not None and not callable(on_generation):
-        raise InputError("on_generation must be a function of one FitProgress.")
-    options = Options(
-        time_limit=time_limit,
-        generations=generations,
-        seed=seed,
-        max_nodes=max_nodes,
-        functions=functions,
-        population=population,
-        loss=loss,
-        start=start,
-        held_out=held_out,
-        max_rows=max_rows,
-    )
-    evolve = evolver(Migration(islands, migrate_every, migrants), cluster)
-    watch = Watch(options, on_generation, notify)
-    with watch.catching_signals() if catch_signals else nullcontext():
-        return search(problem, options, execution, watch, evolve)
+    with closing(Fitting(arguments, arguments.execution)) as fitting:
+        return fitting.model(checked(arguments.problem, Problem))
 
 
-def search(
-    problem: Problem,
-    options: Options,
-    execution: Execution,
-    watch: Watch,
-    evolve: Evolve = rounds.evolve,
-) -> Model:
-    """`fit`, for callers that keep the watch themselves, or that evolve in another way."""
-    starts = options.starts(problem.names)
-    with np.errstate(all="ignore"):  # trees overflow all the time, and then simply lose
-        split = Split.of(problem, options)
-        task = Task(split.fitted, options, starts)
-        contest = Contest(split, options)
-        refinery = Refinery(task, contest, watch)
-        refinery.enter_first_formulas()
-        if np.ptp(split.both.target) == 0:
-            watch.stop("exact")
-        else:
-            refinery.refine(evolve(task, execution, watch))
-        front, chosen = contest.result()
-        final = contest.refitted(chosen)
-    return Model(
-        formula=Formula(final),
-        names=problem.names,
-        target_name=problem.target_name,
-        score=_score(final, split.both),
-        front=tuple(_candidate(nodes, split) for nodes in front),
-        chosen=front.index(chosen),
-        search=Search(
-            seed=options.seed,
-            generations=max(watch.generation, 0),
-            stop_reason=watch.stop_reason,
-            rows=len(problem.target),
-            fitted_rows=tuple(split.fitted.positions.tolist()),
-            held_out_rows=tuple(split.held_out.positions.tolist() if split.held_out else ()),
-        ),
-    )
+class Fitting:
+    """One call of `fit`. Its clock starts on creation, and it holds the signals until `close`."""
+
+    def __init__(self, options: FitOptions, execution: Execution | None) -> None:
+        self.limits = Limits(options.generations, options.seconds, finish_generation=False)
+        self._options, self._execution = options, options.complete(execution)
+        self._stages = Stages(self.limits, options.seconds)
+        self._handlers = ExitStack()
+        self._has_waited = False
+
+    @standard_arithmetic()
+    def model(self, problem: Problem) -> Model:
+        """Guess, evolve, refine and choose."""
+        options, stages = self._options, self._stages
+        starts = options.starts(problem.names)
+        # Trees overflow all the time, and then simply lose.
+        with np.errstate(all="ignore"), ExitStack() as engine:
+            split = Split.of(problem, options)
+            task = Task(split.fitted, options, starts)
+            ranking = Ranking(split, options, stages.check)
+            refiner = Refiner(task, ranking, stages)
+            refiner.enter_first_formulas()
+            stop_reason, generation = "exact", 0
+            if np.ptp(split.both.target) != 0:
+                with closing(self._start_search(task, engine)) as rounds:
+                    stop = evolve(rounds, self.limits, Output(), options.on_generation)
+                stop_reason, generation = stop.reason, rounds.generation
+                refiner.refine(rounds.archives(), generation)
+            front, chosen, final = ranking.choose(stages.choosing())
+        rows = split.both
+        return Model(
+            formula=Formula(final),
+            names=problem.names,
+            target_name=problem.target_name,
+            score=Score.of(rows.target, rows.predict(final), rows.weights),
+            front=front,
+            chosen=chosen,
+            search=Search(
+                seed=options.seed,
+                generations=max(generation, 0),
+                stop_reason=stop_reason,
+                rows=len(problem.target),
+                fitted_rows=tuple(split.fitted.positions.tolist()),
+                held_out_rows=tuple(split.held_out.positions.tolist() if split.held_out else ()),
+            ),
+        )
+
+    def close(self) -> None:
+        """Give the signals back to their earlier handlers."""
+        self._handlers.close()
+
+    def _start_search(self, task: Task, engine: ExitStack) -> Rounds:
+        """Signals are caught only once the engine has loaded, so that Ctrl-C ends a compile."""
+        began = self.limits.seconds
+        opener = engine.enter_context(open_engine(self._options, self._execution, self._notify))
+        rounds = Rounds(task, self.limits, opener)
+        self._stages.start_evolving(self.limits.seconds - began if self._has_waited else 0.0)
+        if self._options.catch_signals:
+            self._handlers.enter_context(self.limits.signals.caught())
+        return rounds
+
+    def _notify(self, message: str) -> None:
+        self._has_waited = True  # the engine speaks only of a wait, such as a first compile
+        self._options.notify(message)
 
 
 def restarting_formulas(model: Model) -> list[Formula]:
     """What a new search takes from an old one: the front, whose constants saw no held-out row."""
     return [candidate.formula for candidate in reversed(model.front)] or [model.formula]
-
-
-def _candidate(nodes: Nodes, split: Split) -> Candidate:
-    held_out = _score(nodes, split.held_out) if split.held_out else None
-    return Candidate(formula=Formula(nodes), fitted=_score(nodes, split.fitted), held_out=held_out)
-
-
-def _score(nodes: Nodes, rows: Rows) -> Score:
-    return Score.of(rows.target, rows.predict(nodes), rows.weights)

@@ -41,7 +41,7 @@ class NormalEquations:
         """As `solve`, given the goal's dot product with each vector."""
         return dots(self._inverse(damping), pulls / self.lengths) / self.lengths
 
-    def looseness(self, damping: float) -> Doubles:
+    def standard_errors(self, damping: float) -> Doubles:
         """How far each amount can move, the others making up for it, for a squared error of 1."""
         return np.sqrt(np.abs(self._inverse(damping).diagonal())) / self.lengths
 

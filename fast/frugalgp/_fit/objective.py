@@ -1,6 +1,7 @@
 """The loss of a formula on some rows."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -17,8 +18,16 @@ _CLOSE = 3e-3  # the share of the mean's loss below which a fit counts as close
 class Objective:
     """Built-in losses are in `unit`s of the target, so that no choice of units overflows them."""
 
-    def __init__(self, rows: Rows, loss: str | Loss, scale_by: Rows | None = None) -> None:
+    def __init__(
+        self,
+        rows: Rows,
+        loss: str | Loss,
+        scale_by: Rows | None = None,
+        check_time: Callable[[], None] = lambda: None,
+    ) -> None:
         self.rows, self.kind = rows, loss
+        self.check_time = check_time
+        """Raises if the work is to be cut off. Whatever computes on the rows calls it."""
         self.shares: Doubles = rows.weights / rows.weights.sum()
         """The weights, adding up to 1."""
         gauge = rows if scale_by is None else scale_by
@@ -42,6 +51,7 @@ class Objective:
 
     def of(self, predicted: Doubles) -> float:
         """The loss of these predictions."""
+        self.check_time()
         if callable(self.kind):
             if not np.isfinite(predicted).all():
                 return math.inf

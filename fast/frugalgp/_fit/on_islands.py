@@ -2,9 +2,8 @@
 
 import dataclasses
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
-from functools import cache, partial
-from typing import TYPE_CHECKING
+from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 
@@ -12,50 +11,32 @@ from .._core.arrays import Bytes, Doubles, Ints
 from .._core.population import Abandoned
 from .._core.problem import Problem
 from .._core.settings import Execution, Settings
+from .._engine.engines import open_population
 from .._run.controls import Notify
 from .._run.islands.archipelago import Archipelago
-from .._run.islands.cluster import ClusterSpec, open_cluster
+from .._run.islands.cluster import open_cluster
 from .._run.islands.host import Experiment
-from .._run.islands.migration import Migrant, Migration
-from . import rounds
-from .archive import Archive
-from .task import Task
-from .watch import Watch
-
-if TYPE_CHECKING:
-    from .fitting import Evolve
+from .._run.islands.migration import Migrant
+from .fit_options import FitOptions
+from .rounds import Opener
 
 
-def evolver(migration: Migration, cluster: ClusterSpec) -> "Evolve":
-    """The way to evolve with these options. One island in this process is the plain search."""
-    if migration.islands == 1 and cluster is None:
-        return rounds.evolve
-    return partial(_evolve, migration, cluster)
+@contextmanager
+def open_engine(options: FitOptions, execution: Execution, notify: Notify) -> Iterator[Opener]:
+    """The way to open each round. One island in this process is a plain population."""
+    if (migration := options.migration(Settings(population=options.population))) is None:
+        yield partial(open_population, execution=execution, notify=notify)
+        return
+    with open_cluster(options.cluster, migration.islands, notify) as hosts:
 
-
-def _evolve(
-    migration: Migration, cluster: ClusterSpec, task: Task, execution: Execution, watch: Watch
-) -> list[Archive]:
-    migration.check(Settings(population=task.options.population))
-    with ExitStack() as stack:
-        # Opened with the first round, since that is the wait that the watch leaves out.
-        hosts = cache(
-            lambda: stack.enter_context(open_cluster(cluster, migration.islands, watch.notify))
-        )
-
-        def open_round(
-            problem: Problem, settings: Settings, _: Execution, notify: Notify
-        ) -> _Front:
+        def open_round(problem: Problem, settings: Settings) -> _Front:
             settings = dataclasses.replace(settings, island=settings.island * migration.islands)
             experiment = Experiment(problem, settings, execution, migration, front=True)
-            return _Front(Archipelago(experiment, hosts(), notify))
+            return _Front(Archipelago(experiment, hosts, notify))
 
-        archives = rounds.evolve(task, execution, watch, open_round)
-        if cluster is not None:
-            with watch.loading_engine():  # or the wait would come out of the time for refining
-                watch.notify("Releasing the workers.")
-                stack.close()
-        return archives
+        yield open_round
+        if options.cluster is not None:
+            notify("Releasing the workers.")
 
 
 class _Front:

@@ -13,31 +13,31 @@ from .._formulas.evaluation import Columns, Value, steps
 from .._formulas.nodes import Nodes, Op
 
 # How much worse each kind makes a loss look, as a share. A logarithm grows only very near its pole.
-_DISTRUST = {Op.DIV: 0.25, Op.PDIV: 0.25, Op.LOG: 0.05, Op.PLOG: 0.05}
+_PENALTIES = {Op.DIV: 0.25, Op.PDIV: 0.25, Op.LOG: 0.05, Op.PLOG: 0.05}
 _KEEP_ZEROS = (Op.MUL, Op.DIV, Op.PDIV, Op.NEG, Op.ABS, Op.SQRT, Op.POW)
 
 
 class Poles(NamedTuple):
     """A formula's poles."""
 
-    distrust: float
+    penalty: float
     removed: Nodes
     """The formula with a typical value in place of each part that makes a pole."""
 
 
 def find_poles(nodes: Nodes, columns: Columns) -> Poles:
     """The poles that these rows prove."""
-    distrust = 0.0
+    penalty = 0.0
     stack: list[tuple[Nodes, bool]] = []  # each part, and whether it passes through zero
     for node, arguments, value in steps(nodes, columns):
         parts = [stack.pop() for _ in arguments][::-1]
-        if isinstance(node, Op) and node in _DISTRUST and parts[-1][1]:
-            distrust += _DISTRUST[node]
+        if isinstance(node, Op) and node in _PENALTIES and parts[-1][1]:
+            penalty += _PENALTIES[node]
             parts[-1] = (_typical(arguments[-1]),), False
         inherits = node in _KEEP_ZEROS and any(has_zero for _, has_zero in parts)
         part = (*(inner for written, _ in parts for inner in written), node)
         stack.append((part, inherits or bool(value.min() < 0 < value.max())))
-    return Poles(distrust, stack[0][0])
+    return Poles(penalty, stack[0][0])
 
 
 def _typical(values: Value) -> float:

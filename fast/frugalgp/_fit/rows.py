@@ -10,7 +10,7 @@ from .._core.arrays import Doubles, Ints
 from .._core.problem import Problem
 from .._formulas.evaluation import Columns, evaluate
 from .._formulas.nodes import Nodes
-from .options import Options
+from .fit_options import FitOptions
 
 _SAMPLE_PER_FITTED_ROW = 5  # rows that only judge are cheap, so a large table gives many
 _FEWEST_ROWS_TO_SPLIT = 10
@@ -54,7 +54,7 @@ class Split(NamedTuple):
     both: Rows
 
     @classmethod
-    def of(cls, problem: Problem, options: Options) -> Self:
+    def of(cls, problem: Problem, options: FitOptions) -> Self:
         """Repeats are merged and the rest sorted first.
 
         So the order of the rows cannot matter, a weight of 2 is the same as a repeat, and no row is
@@ -77,14 +77,14 @@ class Split(NamedTuple):
         return cls(rows(fitted), rows(held_out) if len(held_out) else None, rows(everything))
 
 
-def _sample(count: int, options: Options) -> Ints:
+def _sample(count: int, options: FitOptions) -> Ints:
     wanted = _SAMPLE_PER_FITTED_ROW * options.max_rows
     if count <= wanted:
         return np.arange(count)
     return np.sort(np.argpartition(uniform(options.seed, _SAMPLING, count), wanted)[:wanted])
 
 
-def _fitted_count(count: int, options: Options) -> int:
+def _fitted_count(count: int, options: FitOptions) -> int:
     held_out = round(options.held_out * count) if count >= _FEWEST_ROWS_TO_SPLIT else 0
     return min(count - held_out, options.max_rows)
 

@@ -44,10 +44,10 @@ def _trials(nodes: Nodes, objective: Objective, slack: float) -> Iterator[Nodes]
     constants = np.array([nodes[position] for position in positions])
     slopes = jacobian(nodes, positions, rows) / objective.unit
     equations = NormalEquations(slopes * np.sqrt(objective.shares))
-    looseness = equations.looseness(_DAMPING)
+    spreads = equations.standard_errors(_DAMPING)
     error = (objective.shares * objective.residuals(rows.predict(nodes)) ** 2).sum()
     moves = [
-        (((goal - value) / looseness[index]) ** 2, index, goal)
+        (((goal - value) / spreads[index]) ** 2, index, goal)
         for index, value in enumerate(constants.tolist())
         for goal in _goals(value, is_exponent(nodes, positions[index]))
     ]

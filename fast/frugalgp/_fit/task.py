@@ -12,8 +12,8 @@ from .._core.arrays import Doubles
 from .._core.problem import Problem, Scaling
 from .._core.settings import Loss, Settings
 from .._formulas.nodes import Nodes
+from .fit_options import FitOptions
 from .objective import Objective, perfect_loss
-from .options import Options
 from .rows import Rows
 from .trees import TreeWriter, tree_terms
 
@@ -40,10 +40,10 @@ _CLOSE = {"squared": 1e-3, "absolute": 0.03}  # as a share of the mean's loss
 
 @dataclass(frozen=True)
 class Task:
-    """Everything that evolving needs. It can be pickled if the loss can."""
+    """Everything that evolving needs."""
 
     rows: Rows
-    options: Options
+    options: FitOptions
     starts: tuple[Nodes, ...]
     """Formulas to put in generation 0."""
 

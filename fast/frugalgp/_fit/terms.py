@@ -1,6 +1,6 @@
 """A formula as an intercept and weighted terms: adding the most useful, dropping the least."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Self
 
 import numpy as np
@@ -12,6 +12,7 @@ from .objective import Objective
 
 _DAMPING = 1e-13
 _JOINING_NODES = 3  # a weight, its product and its sum
+_FEWEST_CHOSEN = 5  # however late it is
 _INDEPENDENT = 1e-6  # the share of its length that a term must not have in common with the others
 
 
@@ -19,6 +20,7 @@ class Terms:
     """Terms with their values. Those that are constant, or not finite in some row, are left out."""
 
     def __init__(self, terms: Iterable[Nodes], objective: Objective) -> None:
+        objective.check_time()
         self._objective = objective
         rows, shares = objective.rows, objective.shares
         values = {term: rows.predict(term) for term in dict.fromkeys(terms)}
@@ -50,11 +52,12 @@ class Terms:
     def without_weakest(self) -> "Terms":
         """Backward elimination: drop the term that explains least for its nodes."""
         equations = NormalEquations(self._vectors)
-        rises = np.square(equations.solve(self._goal, _DAMPING) / equations.looseness(_DAMPING))
+        weights = equations.solve(self._goal, _DAMPING)
+        rises = np.square(weights / equations.standard_errors(_DAMPING))
         weakest = int((rises / self._costs).argmin())
         return Terms(self.terms[:weakest] + self.terms[weakest + 1 :], self._objective)
 
-    def strongest(self, nodes: int) -> "Terms":
+    def strongest(self, nodes: int, should_stop: Callable[[], bool] = lambda: False) -> "Terms":
         """Forward selection: take the terms that add most for their nodes, up to about `nodes`."""
         vectors, _ = normalised(self._vectors)
         chosen: list[int] = []
@@ -64,6 +67,8 @@ class Terms:
             if not gains[best := int((gains / np.sqrt(self._costs)).argmax())] > 0:
                 break
             chosen.append(best)
+            if len(chosen) >= _FEWEST_CHOSEN and should_stop():
+                break
             direction = vectors[best] / lengths[best]
             vectors -= np.outer(dots(vectors, direction), direction)
         return Terms([self.terms[index] for index in chosen], self._objective)

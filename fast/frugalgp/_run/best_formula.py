@@ -6,6 +6,7 @@ A run's tree may have a billion nodes, so this only streams it. It simplifies no
 import dataclasses
 
 from .._core.alphabet import Alphabet
+from .._core.float_mode import standard_arithmetic
 from .._core.primitives import ADD, SUB
 from .._core.problem import Cases, Problem, Scaling
 from .._core.quoting import quote
@@ -13,6 +14,7 @@ from .._core.settings import Settings
 from .._core.tree import OMITTED, PRODUCT_RIGHT, Tree, TreePrinter, number
 
 
+@standard_arithmetic()
 def write_formula(
     tree: Tree, problem: Problem, settings: Settings, compiled: bool, max_nodes: int | None
 ) -> str:

@@ -19,7 +19,7 @@ from .._core.tree import Tree
 from .._engine.engines import choose_engine, open_population
 from .budget import Budget
 from .checkpoint.sections import Reader, Writer
-from .controls import MAX_GENERATIONS
+from .controls import MAX_GENERATIONS, Notify, ignore
 from .evolving import memory_advice
 from .records import Best, Generation
 
@@ -34,7 +34,7 @@ class Evolution:
         problem: Problem,
         settings: Settings,
         execution: Execution,
-        notify: Callable[[str], None] = lambda message: None,
+        notify: Notify = ignore,
         budget: Budget | None = None,
     ) -> None:
         self.problem, self.settings, self.execution = problem, settings, execution
@@ -157,17 +157,17 @@ class Evolution:
             yield from self.population.pieces(index)
 
     def load(self, reader: Reader, generation: int, has_migrants: bool = False) -> None:
-        """Take up what `save` wrote at the end of a file, trusting none of it.
+        """Take up what `save` wrote at the end of a file, checking all of it.
 
         `advance` must come next. A migrant may be fitter than any tree that was born here.
         """
         refusal = f"{reader.path} does not fit in memory. {memory_advice(self)}"
 
-        def watch(count: int) -> None:
+        def check_memory(count: int) -> None:
             if self._budget.shortfall(count):
                 raise OutOfMemoryError(refusal)
 
-        reader.watch = watch
+        reader.check_memory = check_memory
         with reader.parsing():
             state = reader.json()
             if whole_number("generation", state["generation"], 0, MAX_GENERATIONS) != generation:

@@ -1,4 +1,4 @@
-"""What the loop, its limits and its saver need of the thing that evolves."""
+"""What a run and its files need of the thing that evolves."""
 
 from collections.abc import Callable
 from typing import Protocol

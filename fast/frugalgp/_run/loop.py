@@ -1,141 +1,88 @@
-"""Takes a run from generation to generation until something stops it."""
+"""The one loop over generations, for `run`, `resume` and `fit`, with or without islands."""
 
-from contextlib import nullcontext, suppress
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
-from .._core.errors import InputError
 from .._core.population import Abandoned
-from .controls import Controls
-from .evolving import Evolving, memory_advice
-from .log import Log
-from .records import ClusterError, Generation, Result, RunError, RunOutOfMemoryError
-from .saver import Saver
+from .records import ClusterError, WriteError
 from .stopping import Limits, Stop
 
-_SLOWDOWN = 1.5  # how much longer than the last one a generation and its save are expected to take
+Record = TypeVar("Record")
+Made = TypeVar("Made", covariant=True)
 
 
-class Loop:
-    """One call of `run` or `resume`. The time limit counts from its creation."""
+class Algorithm(Protocol[Made]):
+    """What the loop advances: a `Run`, or the search of `fit`."""
 
-    def __init__(
-        self, evolving: Evolving, controls: Controls, log: Log | None, saver: Saver | None
-    ) -> None:
-        self._evolving, self._controls, self._log, self._saver = evolving, controls, log, saver
-        self._limits = Limits(controls)
-        self._record: Generation | None = None
-        self._under_way = evolving.generation + 1
-        self._last_seconds = 0.0
+    @property
+    def generation(self) -> int:
+        """The last generation completed."""
 
-    def run(self) -> Result:
-        """Evolve, and give the best so far however that ends."""
-        with self._limits.signals.caught() if self._controls.catch_signals else nullcontext():
-            try:
-                stop = self._evolve()
-            except Abandoned:
-                stop = self._limits.abandoned(self._under_way)
-            except ClusterError as error:
-                raise RunError(str(error), self._result(Stop("error", str(error)))) from None
-            except MemoryError as error:
-                message = (
-                    f"The system refused more memory during generation {self._under_way:,}. "
-                    + memory_advice(self._evolving)
-                )
-                raise RunOutOfMemoryError(message, self._result(Stop("error", message))) from error
-        if result := self._result(stop):
-            return result
-        if stop.reason == "max-memory":
-            raise InputError(stop.message)
-        message = f"{stop.message} No tree had been evaluated yet."
-        if stop.reason == "time-limit":
-            message += " Raise --time-limit, or start from fewer or smaller trees."
-        raise RunError(message)
+    def advance(self, should_stop: Callable[[], bool]) -> Made:
+        """Make the next generation and describe it. Raises `Abandoned` if told to stop."""
 
-    def _evolve(self) -> Stop:
-        stop = None
-        while not (stop := stop or self._limits.before(self._evolving, self._seconds_needed())):
-            record = self._advance()
-            self._write_line(record)
-            stop = self._call_back(record)
-            if self._saver is not None and self._saver.is_due:
-                self._save()
-        self._save()
-        return stop
+    def reason_to_stop(self) -> Stop | None:
+        """A reason of its own not to make another generation."""
 
-    def _advance(self) -> Generation:
-        self._under_way = self._evolving.generation + 1
-        start = self._limits.seconds
-        record = self._evolving.advance(self._limits.should_abandon)
-        if self._controls.digest:
-            record = record._replace(digest=self._evolving.digest(self._limits.is_urgent))
-        self._record, self._last_seconds = record, self._limits.seconds - start
-        return record
 
-    def _write_line(self, record: Generation) -> None:
-        try:
-            if self._log is not None:
-                self._log.write(record.as_json())
-        except OSError as error:
-            self._rescue()
-            if isinstance(error, BrokenPipeError):
-                raise
-            raise self._write_failure("log", error) from error
+class Output(Generic[Record]):
+    """The log and the checkpoint of an algorithm that keeps neither."""
 
-    def _call_back(self, record: Generation) -> Stop | None:
-        if self._controls.on_generation is None:
-            return None
-        try:
-            answer = self._controls.on_generation(record)
-        except Exception:
-            self._rescue()
-            raise
-        if answer is True or answer is np.True_:  # not any true value, such as `write` returns
-            message = f"Stopped by the callback after generation {record.generation:,}."
-            return Stop("callback", message)
-        return None
+    def seconds_needed(self) -> float:
+        """The time that must be left for another generation to be worth starting."""
+        return 0.0
 
-    def _rescue(self) -> None:
-        """The generation is whole, so a fault in the log or a callback need not cost it."""
-        with suppress(RunError, ClusterError):
-            self._save()
+    def log(self, record: Record) -> None:
+        """Take note of the generation just made."""
 
-    def _save(self) -> None:
-        if self._saver is not None and self._record is not None:
-            try:
-                self._saver.save(self._evolving, self._record, self._limits.is_urgent)
-            except OSError as error:
-                raise self._write_failure("checkpoint", error) from error
+    def save(self, *, only_if_due: bool = False) -> None:
+        """Write a checkpoint of the generation that was last logged."""
 
-    def _seconds_needed(self) -> float:
-        """Time to keep in hand: a generation that is cut short cannot be saved."""
-        return _SLOWDOWN * (self._last_seconds + self._saver.seconds) if self._saver else 0.0
 
-    def _write_failure(self, what: str, error: OSError) -> RunError:
-        message = (
-            f"{error.filename}: cannot write the {what} at generation {self._under_way:,}: "
-            f"{error.strerror or error}. Make room, or give --{what} another place."
-        )
-        return RunError(message, self._result(Stop("error", message)))
+def evolve(
+    algorithm: Algorithm[Record],
+    limits: Limits,
+    output: Output[Record],
+    on_generation: Callable[[Record], object] | None,
+) -> Stop:
+    """Make generations until something stops them, and say what did."""
+    try:
+        while not (stop := _reason_to_stop(algorithm, limits, output)):
+            limits.begin(algorithm.generation + 1)
+            record = algorithm.advance(limits.should_abandon)
+            if stop := _report(record, algorithm.generation, output, on_generation):
+                break
+            output.save(only_if_due=True)
+        output.save()
+    except Abandoned:
+        return limits.abandoned()
+    return stop
 
-    def _result(self, stop: Stop) -> Result | None:
-        evolving, signal = self._evolving, self._limits.signals.first
-        if (best := evolving.best) is None:
-            return None
-        saved = self._saver.latest if self._saver else None
-        return Result(
-            best=best.tree,
-            best_fitness=best.fitness,
-            best_generation=best.generation,
-            island_fitness=evolving.island_fitness,
-            generation=evolving.generation,
-            stop_reason=stop.reason,
-            message=stop.message,
-            seconds=self._limits.seconds,
-            checkpoint=saved.path if saved else None,
-            checkpoint_generation=saved.generation if saved else None,
-            signal=int(signal) if signal and stop.reason == "signal" else None,
-            problem=evolving.problem,
-            settings=evolving.settings,
-            _compiled=evolving.engine == "jit",
-        )
+
+def _reason_to_stop(
+    algorithm: Algorithm[Record], limits: Limits, output: Output[Record]
+) -> Stop | None:
+    limit = limits.reached(algorithm.generation, output.seconds_needed())
+    return limit or algorithm.reason_to_stop()
+
+
+def _report(
+    record: Record,
+    generation: int,
+    output: Output[Record],
+    on_generation: Callable[[Record], object] | None,
+) -> Stop | None:
+    """Tell the log and the callback. The generation is whole, so their faults need not cost it."""
+    try:
+        output.log(record)
+        answer = None if on_generation is None else on_generation(record)
+    except Exception:
+        with suppress(WriteError, ClusterError):
+            output.save()
+        raise
+    if answer is True or answer is np.True_:  # not any true value, such as `write` returns
+        return Stop("callback", f"Stopped by the callback after generation {generation:,}.")
+    return None

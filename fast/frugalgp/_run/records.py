@@ -119,5 +119,9 @@ class ClusterError(FrugalError):
     """The workers or their scheduler have failed for good."""
 
 
+class WriteError(FrugalError):
+    """The log or the checkpoint could not be written."""
+
+
 class RunOutOfMemoryError(RunError, OutOfMemoryError):
     """A `RunError` that can be caught as a `MemoryError` too."""

@@ -8,13 +8,12 @@ from collections.abc import Iterable, Sequence
 from contextlib import closing
 
 from ..._core.errors import InputError
-from ..._core.settings import ENGINES, EVALUATIONS, SCHEMES, Execution
+from ..._core.options import given
+from ..._core.settings import Execution
 from ..._engine.engines import choose_engine
 from ..._tools.conform import answers, program, vectors
 from ..._tools.conform.compare import first_difference
-from ..settings_options import THREADS_HELP
-
-_EXECUTION_OPTIONS = ("engine", "threads", "evaluation", "scheme")
+from ..flags import add_flags
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -38,11 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--show", action="store_true", help="print each request and its right answer; check nothing"
     )
-    ours = parser.add_argument_group("our engines")
-    ours.add_argument("--engine", choices=ENGINES, help="default: each one that is installed")
-    ours.add_argument("--threads", type=int, metavar="N", help=THREADS_HELP)
-    ours.add_argument("--evaluation", choices=EVALUATIONS, help="default: auto")
-    ours.add_argument("--scheme", choices=SCHEMES, help="default: two-chains")
+    add_flags(parser, "our engines (without --engine, each that is installed)", Execution)
 
 
 def execute(arguments: argparse.Namespace) -> int:
@@ -59,17 +54,17 @@ def execute(arguments: argparse.Namespace) -> int:
         return 0
 
     requests = [vector.request for vector in chosen]
-    given = {o: value for o in _EXECUTION_OPTIONS if (value := getattr(arguments, o)) is not None}
+    ours = given(arguments, Execution)
     if words := arguments.program[arguments.program[:1] == ["--"] :]:
-        if given:
-            raise InputError(f"--{next(iter(given))} is for our engines. Drop it, or the program.")
+        if ours:
+            raise InputError(f"--{next(iter(ours))} is for our engines. Drop it, or the program.")
         with closing(program.ask(words, requests)) as replies:
             return 0 if _check("program", chosen, replies) else 1
 
     passed = []
     for engine in _engines(arguments.engine):
-        given["engine"] = engine
-        execution = Execution(**given)
+        ours["engine"] = engine
+        execution = Execution(**ours)
         answers.warm_up(execution, lambda message: print(message, file=sys.stderr))
         passed.append(_check(engine, chosen, (answers.answer(r, execution) for r in requests)))
     return 0 if all(passed) else 1

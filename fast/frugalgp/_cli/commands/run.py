@@ -4,14 +4,13 @@ import argparse
 from functools import partial
 
 from ..._core.errors import InputError
+from ..._core.options import given, options_of
 from ..._core.problem import Problem
-from ..._core.settings import Settings
-from ..._run.controls import GENERATIONS
-from ..._run.islands.cluster import default_execution
+from ..._core.settings import Execution, Settings
+from ..._run.arguments import IslandOptions, RunOptions
 from ..._run.run_and_resume import refuse_same_file, run
-from ..island_options import add_island_options, read_migration
-from ..running import add_running_options, evolve
-from ..settings_options import add_execution_options, add_settings_options, with_options
+from ..flags import add_execution_flags, add_flags, flag
+from ..running import add_running_flags, run_and_report
 from ..table_options import add_table_options, read_problem
 
 
@@ -20,17 +19,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
     about = "sextic for the paper's experiment, a table, or - for a table on standard input"
     parser.add_argument("problem", metavar="sextic|FILE", help=about)
     add_table_options(parser)
-    add_settings_options(parser, Settings())
-    add_execution_options(parser)
-    add_island_options(parser)
-    add_running_options(parser, GENERATIONS)
+    add = add_flags(parser, "what to evolve", Settings)
+    add("--scale", action=argparse.BooleanOptionalAction, help=options_of(Settings)["scale"].help)
+    add_execution_flags(parser)
+    add_flags(parser, "islands", IslandOptions)
+    add_running_flags(parser, RunOptions)
 
 
 def execute(arguments: argparse.Namespace) -> int:
     """Run, and print the best formula."""
-    settings = with_options(Settings(), arguments)
-    execution = with_options(default_execution(arguments.cluster, arguments.engine), arguments)
-    migration = vars(read_migration(arguments))
+    settings, islands = Settings(**given(arguments, Settings)), given(arguments, IslandOptions)
+    # A slip in any of these should not wait for a large table.
+    options = RunOptions(**given(arguments, RunOptions))
+    execution = Execution(**given(arguments, Execution))
+    IslandOptions(**islands).migration(settings)
     if arguments.checkpoint_every is not None and arguments.checkpoint is None:
         raise InputError("--checkpoint-every needs --checkpoint, to say where to save.")
     refuse_same_file(
@@ -44,8 +46,8 @@ def execute(arguments: argparse.Namespace) -> int:
         problem = Problem.sextic(settings.seed)
     else:
         problem = read_problem(arguments.problem, arguments, scaled=settings.scale)
-    generations = GENERATIONS if arguments.generations is None else arguments.generations
-    return evolve(partial(run, problem, settings, **migration), execution, generations, arguments)
+    start = partial(run, problem, settings, **islands)
+    return run_and_report(start, execution, options.generations, arguments)
 
 
 def _refuse_table_options(arguments: argparse.Namespace) -> None:
@@ -54,6 +56,6 @@ def _refuse_table_options(arguments: argparse.Namespace) -> None:
     for name, default in vars(parser.parse_args([])).items():
         if getattr(arguments, name) != default:
             raise InputError(
-                f"--{name.replace('_', '-')} is for a table, and sextic is built in. "
+                f"{flag(name)} is for a table, and sextic is built in. "
                 "For a file of that name, write ./sextic."
             )

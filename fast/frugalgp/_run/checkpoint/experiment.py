@@ -8,23 +8,15 @@ import numpy as np
 
 from ..._core.alphabet import Alphabet
 from ..._core.errors import InputError
+from ..._core.options import one_of, real_number, whole_number
 from ..._core.problem import Cases, Problem
-from ..._core.settings import (
-    EVALUATIONS,
-    SCHEMES,
-    Loss,
-    Settings,
-    one_of,
-    real_number,
-    whole_number,
-)
+from ..._core.settings import EVALUATIONS, SCHEMES, Loss, Settings
 from ..controls import MAX_GENERATIONS
-from ..islands.migration import Migration
 from .sections import Reader, Writer
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
+class SavedOptions:
     """What a resumed run does unless it is told otherwise."""
 
     generations: int
@@ -49,8 +41,6 @@ class Options:
         one_of("evaluation", self.evaluation, EVALUATIONS)
         if not isinstance(self.log, str | None):
             raise InputError("log must be a path.")
-        if self.migration is not None:
-            Migration(**self.migration)
 
     def write(self, writer: Writer) -> None:
         """Write the first section."""

@@ -94,10 +94,10 @@ class Reader:
 
     def __init__(self, file: io.BufferedReader, path: Path) -> None:
         self.path = path
-        self.watch: Callable[[int], None] = lambda count: None
+        self.check_memory: Callable[[int], None] = lambda count: None
         """Told of each large read, in bytes, before it touches memory. May raise."""
         self._file, self._size = file, os.fstat(file.fileno()).st_size
-        self._checksum = self._unwatched = 0
+        self._checksum = self._unchecked = 0
         start = file.read(len(SIGNATURE))
         if not SIGNATURE.startswith(start):
             raise InputError(f"{path} is not a frugalgp checkpoint.")
@@ -141,10 +141,10 @@ class Reader:
         """Fill a buffer with the next bytes of the section."""
         for at in range(0, len(buffer), _STRIDE):
             part = buffer.data[at : at + _STRIDE]
-            self._unwatched += len(part)
-            if self._unwatched >= _STRIDE:
-                self._unwatched = 0
-                self.watch(len(part))
+            self._unchecked += len(part)
+            if self._unchecked >= _STRIDE:
+                self._unchecked = 0
+                self.check_memory(len(part))
             if self._file.readinto(part) != len(part):
                 raise self._truncated()
             self._checksum = zlib.crc32(part, self._checksum)

@@ -1,0 +1,109 @@
+"""The arguments of `fit`, and what its callback is told."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+from .._core.errors import InputError
+from .._core.options import like, option, real, validate, whole
+from .._core.problem import Problem
+from .._core.settings import Execution, Loss, Settings
+from .._formulas.columns import require_columns
+from .._formulas.formula import Formula
+from .._formulas.nodes import Nodes
+from .._run.arguments import Hooks, IslandOptions, RunOptions
+
+FUNCTIONS = ("add", "sub", "mul", "div", "sqrt", "square", "exp", "log", "sin", "cos")
+
+_TIME_LIMIT = 10.0
+_LARGEST_FORMULA = 1000  # refining takes time as the cube of this
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitProgress:
+    """What `on_generation` is told."""
+
+    generation: int
+    """Counted from 0, through all the restarts."""
+    seconds: float
+    share: float
+    """How much of the generations or time for evolving is spent, from 0 to 1."""
+    best_loss: float
+    """The lowest loss of any tree so far on the fitted rows, in the target's units."""
+    best_nodes: int
+    """The size of that tree, which has no weights yet and so is smaller than its formula."""
+
+
+def _listed(name: str, start: object) -> tuple[object, ...]:
+    return tuple(start) if isinstance(start, Iterable) and not isinstance(start, str) else (start,)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchOptions(IslandOptions):
+    """What `fit` and the estimator take alike. scikit-learn wants no checks at this point."""
+
+    time_limit: float | None = like(
+        RunOptions,
+        "time_limit",
+        help=f"seconds for everything but a first compile. Unless given, {_TIME_LIMIT:g}, or no "
+        "limit if the generations are",
+    )
+    generations: int | None = like(
+        RunOptions,
+        "generations",
+        default=None,
+        help="the last generation to make, counted from 0 through all the restarts. With a seed, "
+        "it makes the result exactly repeatable",
+    )
+    max_nodes: int = option(  # a negative number takes 2
+        100, "no formula has more nodes, as printed", whole(2, _LARGEST_FORMULA), "L"
+    )
+    functions: Sequence[str] = like(Settings, "functions", default=FUNCTIONS)
+    population: int = like(Settings, "population")
+    loss: str | Loss = like(Settings, "loss", default="squared")
+    start: Iterable[Formula | str] | Formula | str = option(
+        (), "formulas of your own to start from, which also compete with what is found", _listed
+    )
+    held_out: float = option(
+        0.2, "the share of the rows kept from the search, to judge it", real(0, 0.9), "SHARE"
+    )
+    max_rows: int = option(
+        2000, "the most rows that the search itself sees", whole(1, 10**9), "COUNT"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitOptions(Hooks, SearchOptions):
+    """Every keyword of `fit`, validated."""
+
+    seed: int = like(Settings, "seed")
+    on_generation: Callable[[FitProgress], object] | None = like(RunOptions, "on_generation")
+
+    def __post_init__(self) -> None:
+        validate(self)
+        self.migration(Settings(population=self.population))
+
+    def starts(self, names: Sequence[str]) -> tuple[Nodes, ...]:
+        """The starting formulas, for a table with these input columns."""
+        assert isinstance(self.start, tuple)
+        formulas = [f if isinstance(f, Formula) else Formula.parse(f, names) for f in self.start]
+        for formula in formulas:
+            require_columns(formula.variables, names)
+            if formula.size > _LARGEST_FORMULA:
+                raise InputError(f"A starting formula may have at most {_LARGEST_FORMULA:,} nodes.")
+        return tuple(formula.nodes for formula in formulas)
+
+    @property
+    def seconds(self) -> float:
+        """The time allowed: only `generations` lifts the default limit."""
+        if self.time_limit is not None:
+            return self.time_limit
+        return _TIME_LIMIT if self.generations is None else math.inf
+
+
+@dataclass(frozen=True)
+class FitArguments(FitOptions):
+    """The signature of `fit`."""
+
+    problem: Problem
+    execution: Execution | None = None
