@@ -53,9 +53,7 @@ def main() -> None:
             start = time.perf_counter()
             model = frugalgp.fit(problem, time_limit=limit, **options)
             ratio = (time.perf_counter() - start) / limit
-            print(
-                f"{name:20} {limit:3g} s: {ratio:5.2f}x, R² {model.score.r2:.3f}", flush=True
-            )
+            print(f"{name:20} {limit:3g} s: {ratio:5.2f}x, R² {model.score.r2:.3f}", flush=True)
 
 
 if __name__ == "__main__":
