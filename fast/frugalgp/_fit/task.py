@@ -12,10 +12,10 @@ from .._core.arrays import Doubles
 from .._core.problem import Problem, Scaling
 from .._core.settings import Loss, Settings
 from .._formulas.nodes import Nodes
+from .conversion import TreeWriter, tree_terms
 from .fit_options import FitOptions
 from .objective import Objective, perfect_loss
 from .rows import Rows
-from .trees import TreeWriter, tree_terms
 
 _TREE_SHARE = 0.75  # of a formula's nodes: weights and units add the rest, and more
 _NODES_A_TERM, _ROWS_A_TERM, _MOST_TERMS = 5, 6, 32
