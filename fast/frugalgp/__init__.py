@@ -14,8 +14,8 @@ from ._core.tree import Tree
 from ._fit.fit_options import FitProgress
 from ._fit.fitting import fit
 from ._formulas.formula import Formula
-from ._formulas.models.model import Candidate, Model, Search
-from ._formulas.models.scores import Score
+from ._formulas.model import Candidate, Model, Search
+from ._formulas.scores import Score
 from ._run.records import Generation, Result, RunError
 from ._run.run_and_resume import resume, run
 from ._tables import Table, read_table

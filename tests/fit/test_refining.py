@@ -18,8 +18,7 @@ from frugalgp._fit.snapping import snap
 from frugalgp._fit.task import Task
 from frugalgp._fit.terms import Terms
 from frugalgp._formulas.algebra import simplify
-from frugalgp._formulas.evaluation import evaluate
-from frugalgp._formulas.nodes import Op
+from frugalgp._formulas.nodes import Op, evaluate
 
 RANDOM = np.random.default_rng(0)
 # a and b are positive, x has both signs, z has zeros, and t is narrow enough to be shifted.

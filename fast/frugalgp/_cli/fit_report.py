@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from .._fit.fit_options import FitProgress
-from .._formulas.models.model import Model, Search
-from .._formulas.models.scores import Score
+from .._formulas.model import Model, Search
+from .._formulas.scores import Score
 from .display import Display
 from .model_options import r2_text, score_text
 from .progress import duration

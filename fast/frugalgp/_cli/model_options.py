@@ -5,8 +5,8 @@ import os
 from pathlib import Path
 
 from .._core.errors import InputError
-from .._formulas.models.model import Model
-from .._formulas.models.scores import Score
+from .._formulas.model import Model
+from .._formulas.scores import Score
 from .values import whole
 
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 from .._core.errors import InputError
 from .._formulas.algebra import simplify
 from .._formulas.formula import Formula
-from .._formulas.models.model import Candidate
-from .._formulas.models.scores import Score
+from .._formulas.model import Candidate
 from .._formulas.nodes import Nodes, printed_size
 from .._formulas.protection import hide, show_where_used
+from .._formulas.scores import Score
 from .extrapolation import Probes
 from .fit_options import FitOptions
 from .objective import Objective, inflated

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._core.arrays import Doubles
-from .._formulas.evaluation import Value, steps
-from .._formulas.nodes import Nodes, Op
+from .._formulas.nodes import Nodes, Op, Value, steps
 from .rows import Rows
 
 

@@ -3,8 +3,7 @@
 import numpy as np
 
 from .._core.arrays import Doubles, Ints
-from .._formulas.evaluation import evaluate
-from .._formulas.nodes import Nodes
+from .._formulas.nodes import Nodes, evaluate
 from .objective import Objective
 from .rows import PROBING, Rows, uniform
 

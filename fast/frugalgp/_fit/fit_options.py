@@ -8,8 +8,7 @@ from .._core.errors import InputError
 from .._core.options import like, option, real, validate, whole
 from .._core.problem import Problem
 from .._core.settings import Execution, Loss, Settings
-from .._formulas.columns import require_columns
-from .._formulas.formula import Formula
+from .._formulas.formula import Formula, require_columns
 from .._formulas.nodes import Nodes
 from .._run.arguments import Hooks, IslandOptions, RunOptions
 

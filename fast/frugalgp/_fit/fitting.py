@@ -9,8 +9,8 @@ from .._core.options import takes
 from .._core.problem import Problem
 from .._core.settings import Execution
 from .._formulas.formula import Formula
-from .._formulas.models.model import Model, Search
-from .._formulas.models.scores import Score
+from .._formulas.model import Model, Search
+from .._formulas.scores import Score
 from .._run.arguments import checked
 from .._run.loop import Output, evolve
 from .._run.stopping import Limits

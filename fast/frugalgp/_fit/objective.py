@@ -7,8 +7,8 @@ import numpy as np
 
 from .._core.arrays import Doubles
 from .._core.settings import Loss
-from .._formulas.models.scores import deviation, root_mean_square
 from .._formulas.nodes import Nodes
+from .._formulas.scores import deviation, root_mean_square
 from .rows import Rows
 
 _EXACT = 1e-12  # errors below this share of the target are float64's own

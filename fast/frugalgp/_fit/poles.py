@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._formulas.evaluation import Columns, Value, steps
-from .._formulas.nodes import Nodes, Op
+from .._formulas.nodes import Columns, Nodes, Op, Value, steps
 
 # How much worse each kind makes a loss look, as a share. A logarithm grows only very near its pole.
 _PENALTIES = {Op.DIV: 0.25, Op.PDIV: 0.25, Op.LOG: 0.05, Op.PLOG: 0.05}

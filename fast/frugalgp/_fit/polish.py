@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from .._core.arrays import Doubles
-from .._formulas.models.scores import root_mean_square
 from .._formulas.nodes import Nodes
+from .._formulas.scores import root_mean_square
 from .derivatives import free_constants, jacobian, with_constants
 from .linear import NormalEquations, mix
 from .objective import Objective

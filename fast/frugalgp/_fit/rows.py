@@ -8,8 +8,7 @@ import numpy as np
 from .._core import rng
 from .._core.arrays import Doubles, Ints
 from .._core.problem import Problem
-from .._formulas.evaluation import Columns, evaluate
-from .._formulas.nodes import Nodes
+from .._formulas.nodes import Columns, Nodes, evaluate
 from .fit_options import FitOptions
 
 _SAMPLE_PER_FITTED_ROW = 5  # rows that only judge are cheap, so a large table gives many

@@ -6,8 +6,7 @@ The rows say which signs can be relied on: sqrt(x)**2 becomes x only if no x is 
 import math
 from collections.abc import Iterable
 
-from .evaluation import Columns, evaluate
-from .nodes import Leaf, Nodes, Op, fold, joined
+from .nodes import Columns, Leaf, Nodes, Op, evaluate, fold, joined
 from .protection import hide, show_where_used
 from .sums import Product, Sum, added, constant, factored, scaled, total, write_sum
 
@@ -208,9 +207,7 @@ class _Algebra:
             angle, quarter_turns = scaled(angle, -1), 2 - quarter_turns
         if abs(phase := angle.get((), 0.0)) < 100:
             turns = round(phase / (math.pi / 2))
-            angle, quarter_turns = (
-                added(angle, constant(-turns * math.pi / 2)),
-                quarter_turns + turns,
-            )
+            angle = added(angle, constant(-turns * math.pi / 2))
+            quarter_turns += turns
         wave = self._call(Op.COS if quarter_turns % 2 else Op.SIN, angle)
         return scaled(wave, -1 if quarter_turns % 4 >= 2 else 1)

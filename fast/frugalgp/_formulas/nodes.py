@@ -1,9 +1,16 @@
-"""A formula as a flat sequence of nodes, and the one way to walk it, which does not recurse."""
+"""A formula as a flat sequence of nodes, which is walked and computed without recursion.
 
-from collections.abc import Callable
+Values are float64, and the protections are the engine's (spec, sections 4 and 8).
+"""
+
+from collections.abc import Callable, Iterator, Mapping
 from typing import TypeAlias, TypeVar
 
+import numpy as np
+
+from .._core.arrays import Doubles
 from .._core.primitives import Op as Op
+from .._core.primitives import Value as Value
 
 T = TypeVar("T")
 
@@ -12,6 +19,8 @@ Leaf: TypeAlias = str | float
 Node: TypeAlias = Op | Leaf
 Nodes: TypeAlias = tuple[Node, ...]
 """Postfix order: every operator follows its arguments."""
+
+Columns: TypeAlias = Mapping[str, Doubles]
 
 
 def fold(nodes: Nodes, leaf: Callable[[Leaf], T], apply: Callable[..., T]) -> T:
@@ -44,3 +53,30 @@ def printed_size(nodes: Nodes) -> int:
 def is_whole(node: Node) -> bool:
     """Whether the node is a constant without a fraction."""
     return isinstance(node, float) and node.is_integer()
+
+
+def steps(nodes: Nodes, columns: Columns) -> Iterator[tuple[Node, list[Value], Value]]:
+    """Each node with its arguments' values and its own. The caller silences numpy's warnings."""
+    stack: list[Value] = []
+    for position, node in enumerate(nodes):
+        if isinstance(node, Op):
+            arguments = stack[-node.arity :]
+            del stack[-node.arity :]
+            if node is Op.POW and not is_whole(nodes[position - 1]):
+                value = node.compute(np.abs(arguments[0]), arguments[1])
+            else:
+                value = node.compute(*arguments)
+        else:
+            arguments, value = [], columns[node] if isinstance(node, str) else np.float64(node)
+        stack.append(value)
+        yield node, arguments, value
+
+
+def evaluate(nodes: Nodes, columns: Columns, rows: int) -> Doubles:
+    """The formula's value in each row. Overflow gives inf or NaN, without a warning."""
+    result = np.empty(rows)
+    with np.errstate(all="ignore"):
+        for _, _, value in steps(nodes, columns):
+            last = value
+    result[:] = last
+    return result

@@ -1,10 +1,13 @@
-"""Writes a formula as a Python module, for numpy or for SymPy. Names only appear as literals."""
+"""Exports a formula to numpy and to SymPy. In Python source, names only appear as literals."""
 
 import keyword
+import operator
 import re
 from collections.abc import Callable
 from importlib import resources
+from typing import Any
 
+from .._core.errors import InputError, missing_extra
 from .._core.primitives import ATOM, FUNCTIONS, SIGN
 from .nodes import Leaf, Nodes, Op, fold, variables
 from .protection import HIDDEN
@@ -80,7 +83,7 @@ def write_sympy(nodes: Nodes) -> str:
     lines, result = _statements(
         nodes,
         lambda value: Piece(
-            f"sp.Integer({value:.0f})" if is_small_whole(value) else f"sp.Float({value!r}, 17)"
+            f"sp.Integer({value:.0f})" if _is_small_whole(value) else f"sp.Float({value!r}, 17)"
         ),
         _join_sympy,
     )
@@ -96,6 +99,30 @@ def write_sympy(nodes: Nodes) -> str:
     return "\n".join([head, "", *body, *lines, f"expression = {result}\n"])
 
 
-def is_small_whole(value: float) -> bool:
+def to_sympy(nodes: Nodes) -> Any:
+    """The expression that `write_sympy` spells out."""
+    try:
+        import sympy as sp
+
+        from . import sympy_functions
+    except ImportError:
+        raise missing_extra("A SymPy expression", "sympy") from None
+
+    def leaf(node: Leaf) -> Any:
+        if isinstance(node, str):
+            return sp.Symbol(node, real=True)
+        return sp.Integer(int(node)) if _is_small_whole(node) else sp.Float(node, 17)
+
+    def apply(op: Op, *arguments: Any) -> Any:
+        module = operator if op.level < ATOM else sympy_functions if op in HIDDEN else sp
+        return getattr(module, op.sympy)(*arguments)
+
+    try:
+        return fold(nodes, leaf, apply)
+    except RecursionError:
+        raise InputError("The formula nests too deeply for SymPy.") from None
+
+
+def _is_small_whole(value: float) -> bool:
     """Whether SymPy should hold the constant as an integer, as it does the 2 of a square."""
     return value.is_integer() and abs(value) <= 1000

@@ -5,8 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from .._core.primitives import FUNCTIONS
-from .evaluation import Columns, steps
-from .nodes import Node, Nodes, Op, is_whole
+from .nodes import Columns, Node, Nodes, Op, is_whole, steps
 
 _SHOWN = {op: FUNCTIONS[op.at_zero] for op in Op if op.at_zero}
 HIDDEN = {shown: op for op, shown in _SHOWN.items()}

@@ -11,7 +11,7 @@ import pytest
 
 from frugalgp import Problem
 from frugalgp._cli.main import main
-from frugalgp._formulas.models.model import Candidate, Model
+from frugalgp._formulas.model import Candidate, Model
 from frugalgp._formulas.nodes import Op
 from frugalgp._tools.plots.tree_layout import MOST_NODES, lay_out
 

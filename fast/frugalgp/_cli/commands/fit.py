@@ -9,7 +9,7 @@ from ..._core.settings import Execution
 from ..._fit.fit_options import FitOptions
 from ..._fit.fitting import Fitting, restarting_formulas
 from ..._formulas.formula import Formula
-from ..._formulas.models.model import Model
+from ..._formulas.model import Model
 from ..._run.arguments import IslandOptions
 from ..._run.run_and_resume import refuse_same_file
 from ..display import say

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from ..._core.errors import InputError, missing_extra
-from ..._formulas.models.model import Model
+from ..._formulas.model import Model
 from ..._tables.source import name_of, read_chunks, read_lines
 from ..._tools.plots.logs import History, read_log
 from ..table_options import add_reader_options, read_columns

@@ -10,10 +10,9 @@ from ..._core.arrays import Ints
 from ..._core.errors import InputError
 from ..._core.problem import Problem
 from ..._formulas.formula import Formula
-from ..._formulas.models.model import Model
-from ..._formulas.models.model_file import score_fields
-from ..._formulas.models.scores import Score
+from ..._formulas.model import Model, measure
 from ..._formulas.parsing import left_side
+from ..._formulas.scores import score_fields
 from ..._run.run_and_resume import refuse_same_file
 from ..model_options import (
     add_size_option,
@@ -49,8 +48,7 @@ def execute(arguments: argparse.Namespace) -> int:
         formulas, problem = _from_text(arguments)
     rows = len(problem.target)
     for formula in formulas:
-        predicted = formula.predict(problem.inputs, problem.names)
-        score = Score.of(problem.target, predicted, problem.weights)
+        score = measure(formula, problem)
         if arguments.json:
             fields = {"size": formula.size, "rows": rows, **score_fields(score)}
             print(json.dumps(fields | {"formula": formula.text()}))

@@ -1,12 +1,13 @@
 """How well predictions match a target."""
 
+import dataclasses
 import math
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from ..._core.arrays import Doubles
+from .._core.arrays import Doubles
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +33,12 @@ class Score:
             return cls(rmse=math.inf, mae=math.inf, r2=-math.inf if spread else None)
         r2 = 1 - (rmse / spread) * (rmse / spread) if spread else None
         return cls(rmse=rmse, mae=float((shares * errors).sum()), r2=r2)
+
+
+def score_fields(score: Score) -> dict[str, object]:
+    """A score for JSON, which has no infinity and so gets it as text."""
+    fields = dataclasses.asdict(score).items()
+    return {key: str(value) if value in (math.inf, -math.inf) else value for key, value in fields}
 
 
 def root_mean_square(values: Doubles, shares: Doubles) -> float:
