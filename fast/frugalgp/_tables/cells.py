@@ -5,7 +5,6 @@ import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,18 +14,11 @@ from . import limits
 from .grid import SPACES, Grid, count, fault, listing, quote
 from .layout import Batch, Layout
 from .marks import MARK_NAMES, thousands_note
+from .names import refuse_duplicates
 from .numerals import OTHER_MARK, is_missing, is_number, is_spelled_with, parse_column
+from .table import Table
 
 _TOTAL = re.compile(r"\s*(grand )?(totals?|sum|summe|gesamt)\b", re.IGNORECASE)
-
-
-class Numbers(NamedTuple):
-    """The complete rows of the columns that are not empty."""
-
-    columns: list[int]
-    values: Doubles
-    lines: Ints
-    dropped: int
 
 
 @dataclass
@@ -34,7 +26,7 @@ class Parser:
     """One pass over a table's data."""
 
     layout: Layout
-    labels: Sequence[str]
+    labels: tuple[str, ...]
     columns: list[int]
     mark: str
     mark_was_given: bool
@@ -47,7 +39,7 @@ class Parser:
     _thousands: str | None = None
     _last_row: Sequence[str] = ()
 
-    def parse(self) -> Numbers:
+    def parse(self) -> Table:
         """Read every row, or raise for the first cell that is in the way."""
         values, lines = self._parse_all()
         file = self.layout.grid.name
@@ -73,7 +65,9 @@ class Parser:
                 f"the first on line {lines[complete.argmin()]}."
             )
             values, lines = values[complete], lines[complete]
-        return Numbers(columns, values, lines, dropped)
+        refuse_duplicates(file, self.labels, columns)
+        names = tuple(self.labels[column] for column in columns)
+        return Table(names, values, lines, dropped, tuple(self.notes), self.labels, self.layout)
 
     def _parse_all(self) -> tuple[Doubles, Ints]:
         """NaN stands for a bad cell. Stops early once the table is sure to be refused."""

@@ -30,9 +30,7 @@ def _grammar(mark: str) -> re.Pattern[str]:
 
 _GRAMMARS = {mark: _grammar(mark) for mark in (POINT, COMMA)}
 _PLAIN = b"0123456789+-eE \t\n"
-_LONG_EXPONENT = re.compile(
-    r"-(?<=[eE]-)\d{3}"
-)  # starts with a literal, which is searched for fast
+_LONG_EXPONENT = re.compile(r"-(?<=[eE]-)\d{3}")  # a leading literal is searched for fast
 
 
 def _match(cell: str, mark: str) -> re.Match[str] | None:

@@ -12,7 +12,7 @@ from .delimited import open_delimited
 from .grid import SPACES, Grid, quote
 from .layout import Layout, find_layout
 from .marks import MARK_NAMES, find_mark
-from .names import find_column, label_columns, matches, refuse_duplicates, unknown_column
+from .names import find_column, label_columns, matches, unknown_column
 from .source import Source, decode, name_of, read_chunks, whole_lines
 from .table import Table
 
@@ -64,9 +64,9 @@ def read_table(
         raise InputError("Give either columns or exclude, not both.")
     else:
         chosen = _only(_listed(columns), layout, labels, notes)
-    numbers = Parser(
+    return Parser(
         layout,
-        labels,
+        tuple(labels),
         chosen,
         mark=_MARKS[decimal] if decimal else find_mark(layout, chosen, labels, notes),
         mark_was_given=decimal is not None,
@@ -74,11 +74,6 @@ def read_table(
         drop_incomplete=drop_incomplete,
         notes=notes,
     ).parse()
-    refuse_duplicates(grid.name, labels, numbers.columns)
-    names = tuple(labels[column] for column in numbers.columns)
-    return Table(
-        names, numbers.values, numbers.lines, numbers.dropped, tuple(notes), tuple(labels), layout
-    )
 
 
 def _listed(names: Sequence[str]) -> list[str]:
