@@ -8,8 +8,7 @@ import pytest
 from frugalgp import Execution, Problem
 from frugalgp._engine.engines import open_population
 from frugalgp._tools.conform.answers import describe
-from frugalgp._tools.conform.compare import first_difference
-from frugalgp._tools.conform.vectors import Vector
+from frugalgp._tools.conform.vectors import Vector, first_difference
 
 needs_numba = pytest.mark.skipif(not importlib.util.find_spec("numba"), reason="no numba")
 FAST_ENGINES = ["numpy", pytest.param("jit", marks=needs_numba)]

@@ -11,9 +11,8 @@ from frugalgp._engine.scheme import buffers, schedule
 from frugalgp._engine.scheme import interleaving as fast_replay
 from frugalgp._tools.conform import vectors
 from frugalgp._tools.conform.answers import answer
-from frugalgp._tools.conform.compare import first_difference
-from frugalgp._tools.trace.cases import Case
-from frugalgp._tools.trace.replay import replay
+from frugalgp._tools.conform.vectors import first_difference
+from frugalgp._tools.trace.cases import Case, replay
 from frugalgp_reference.buffers import OutOfBuffers
 from frugalgp_reference.schedule import Nursery
 

@@ -10,7 +10,7 @@ from frugalgp import Execution
 from frugalgp._cli.main import main
 from frugalgp._tools.conform import vectors
 from frugalgp._tools.conform.answers import answer
-from frugalgp._tools.conform.compare import first_difference
+from frugalgp._tools.conform.vectors import first_difference
 
 VECTORS = [vector for kind in vectors.KINDS for vector in vectors.load(kind)]
 

@@ -19,10 +19,11 @@ from ._formulas.scores import Score
 from ._run.records import Generation, Result, RunError
 from ._run.run_and_resume import resume, run
 from ._tables import Table, read_table
-from ._tools.breed.api import breed, breed_pooled
+from ._tools.breed.breeding import breed
 from ._tools.breed.deap import eaSimple
 from ._tools.breed.outcomes import BreedError, BreedInterrupted, Brood
 from ._tools.breed.plan import Twins
+from ._tools.breed.pooled import breed_pooled
 
 if TYPE_CHECKING:
     from ._fit.estimator import SymbolicRegressor as SymbolicRegressor

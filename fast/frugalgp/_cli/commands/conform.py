@@ -12,7 +12,7 @@ from ..._core.options import given
 from ..._core.settings import Execution
 from ..._engine.engines import choose_engine
 from ..._tools.conform import answers, program, vectors
-from ..._tools.conform.compare import first_difference
+from ..._tools.conform.vectors import first_difference
 from ..flags import add_flags
 
 

@@ -8,11 +8,9 @@ from pathlib import Path
 from ..._core.errors import InputError
 from ..._core.settings import ENGINES, whole_number
 from ..._engine.engines import choose_engine
-from ..._tools.trace.cases import Case, checked_case, read_cases, typed_numbers, typed_plan
-from ..._tools.trace.page import page
+from ..._tools.trace.cases import Case, checked_case, read_cases, replay, typed_numbers, typed_plan
 from ..._tools.trace.recorder import record, seeded_plan
-from ..._tools.trace.replay import replay
-from ..._tools.trace.steps import Trace
+from ..._tools.trace.steps import page
 from ..values import whole
 
 # More would not fit on a screen. --replay has neither limit.
@@ -51,7 +49,9 @@ def execute(arguments: argparse.Namespace) -> int:
     if arguments.html is not None:
         _write_page(page(trace), arguments.html)
     else:
-        _show(trace, wait=not arguments.all)
+        from ..._tools.trace.terminal import show  # only now, as rich is slow to import
+
+        show(trace, wait=not arguments.all)
     return 0
 
 
@@ -89,19 +89,6 @@ def _write_page(html: str, path: str) -> None:
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}.") from None
     print(f"Wrote {path}. Open it in a browser, and step with the arrow keys.", file=sys.stderr)
-
-
-def _show(trace: Trace, wait: bool) -> None:
-    from rich.console import Console
-
-    from ..._tools.trace.terminal import print_steps, step_through
-
-    console = Console(highlight=False)
-    at_a_terminal = sys.stdin is not None and sys.stdin.isatty() and sys.stdout.isatty()
-    if wait and at_a_terminal and not console.is_dumb_terminal:
-        step_through(trace, console)
-    else:
-        print_steps(trace, console)
 
 
 def _replay(path: str, engine: str, as_json: bool) -> int:

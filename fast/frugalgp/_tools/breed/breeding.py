@@ -1,4 +1,4 @@
-"""One generation: the worker loop, and the state that lets it stop and carry on."""
+"""`breed`: the worker loop of one generation, and the state that lets it stop and carry on."""
 
 import reprlib
 import threading
@@ -14,6 +14,38 @@ from .heap import Trimmer
 from .mating_queue import MatingQueue
 from .outcomes import BreedError, BreedInterrupted, Brood, Genome, Unfinished
 from .plan import Entry, read_plan
+
+
+def breed(
+    parents: list[Genome],
+    plan: Iterable[Entry],
+    make_child: Callable[[int, Genome, Genome], Genome] | None = None,
+    threads: int = 1,
+    *,
+    evaluate: Callable[[Genome], object] | None = None,
+    make_twins: Callable[[int, Genome, Genome], Iterable[Genome]] | None = None,
+) -> Brood[Genome]:
+    """Replace a generation, with at most M + 2N genomes alive, and return the children in order.
+
+    M is the number of parents or of children, whichever is larger, and N is `threads`.
+
+    Args:
+        parents: Any objects. Each is replaced by None once its last child is made, and the list
+            ends empty. A genome that is also held elsewhere is not freed.
+        plan: Indices into `parents`: `(mum, dad)` for a child, `(mum,)` for a child with one
+            parent, who is passed as both, and `Twins(mum, dad)` for two children from one call.
+        make_child: `make_child(child_index, mum, dad)` returns a child, and changes neither parent.
+        threads: How many callbacks may run at once. With 1, they run on the calling thread.
+        evaluate: `evaluate(child)` runs once the child has released its parents. The results are
+            in the returned list's `fitness`.
+        make_twins: `make_twins(child_index, mum, dad)` returns that child and the next.
+
+    Raises:
+        InputError: The plan is malformed or cannot keep the bound. Nothing has been freed.
+        BreedError: A callback raised. It holds the finished children and the surviving parents.
+        BreedInterrupted: Ctrl-C came. It holds the same.
+    """
+    return Breeding(parents, plan, make_child, make_twins, evaluate, threads).run()
 
 
 class Breeding(Generic[Genome]):

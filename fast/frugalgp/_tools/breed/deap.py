@@ -5,7 +5,7 @@ import random
 from functools import partial
 from typing import Any
 
-from .api import breed
+from .breeding import breed
 from .outcomes import Unfinished
 from .plan import Entry, Twins
 

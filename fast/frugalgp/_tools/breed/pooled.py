@@ -1,6 +1,6 @@
-"""Breeding in which a freed parent's array becomes a later child's."""
+"""`breed_pooled`: breeding in which a freed parent's array becomes a later child's."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import Any, TypeAlias
 
@@ -10,8 +10,32 @@ from numpy.typing import NDArray
 
 from ..._core.errors import InputError
 from .breeding import Breeding
+from .outcomes import Brood
+from .plan import Entry
 
 Array: TypeAlias = NDArray[Any]
+
+
+def breed_pooled(
+    parents: list[Array],
+    plan: Iterable[Entry],
+    make_child: Callable[[int, Array, Array, Array], object] | None = None,
+    threads: int = 1,
+    *,
+    evaluate: Callable[[Array], object] | None = None,
+    make_twins: Callable[[int, Array, Array, Array, Array], object] | None = None,
+    spares: list[Array] | None = None,
+) -> Brood[Array]:
+    """`breed` for numpy arrays of one shape and dtype, which writes children over freed parents.
+
+    `make_child(child_index, mum, dad, out)` fills all of `out`, and `make_twins` gets two such
+    buffers. Copy any parent that must outlive the call.
+
+    Buffers that are left over go into `spares`. Pass the same list, at first empty, to every
+    generation, and a whole run allocates at most M + 2N arrays.
+    """
+    spares = [] if spares is None else spares
+    return PooledBreeding(spares, parents, plan, make_child, make_twins, evaluate, threads).run()
 
 
 class PooledBreeding(Breeding[Array]):

@@ -25,8 +25,7 @@ from ..._engine import probe
 from ..._engine.engines import open_population
 from ..._run.records import Generation
 from ..._run.run_and_resume import run
-from ..trace.cases import checked_case
-from ..trace.replay import replay
+from ..trace.cases import checked_case, replay
 from .vectors import Json, float32_bits, float64_bits, from_bits
 
 

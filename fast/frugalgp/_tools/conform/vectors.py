@@ -1,8 +1,11 @@
-"""The vectors, and how they write floating-point numbers."""
+"""The vectors, how they write numbers, and the first place where an answer differs from one."""
 
 import json
 import math
+import re
 import struct
+from collections.abc import Iterator
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -10,6 +13,9 @@ Json: TypeAlias = dict[str, Any]
 
 KINDS = ("draws", "function", "run", "islands", "schedule")
 NAN32 = "7fc00000"
+
+_FLOAT_BITS = re.compile("[0-9a-f]{8}|[0-9a-f]{16}")
+_LONGEST_QUOTE = 70
 
 
 class Vector(NamedTuple):
@@ -53,3 +59,63 @@ def float64_bits(value: float) -> str:
 def from_bits(bits: str) -> float:
     """The number that 8 or 16 hexadecimal digits stand for."""
     return float(struct.unpack(">f" if len(bits) == 8 else ">d", bytes.fromhex(bits))[0])
+
+
+def first_difference(vector: Vector, answer: object) -> str | None:
+    """Where and how the answer first differs, or None if it does not."""
+    return next(_differences(vector.request, (), vector.expected, answer), None)
+
+
+def _differences(
+    request: Json, path: tuple[str | int, ...], expected: object, found: object
+) -> Iterator[str]:
+    if isinstance(expected, dict) and isinstance(found, dict):
+        for key, value in expected.items():
+            yield from _differences(request, (*path, key), value, found.get(key))
+    elif isinstance(expected, list) and isinstance(found, list) and isinstance(path[-1], str):
+        for index, pair in enumerate(zip(expected, found, strict=False)):
+            yield from _differences(request, (*path, index), *pair)
+        if len(expected) != len(found):
+            yield f"{_place(request, path)}: expected {len(expected)} of them, got {len(found)}"
+    elif isinstance(expected, str) and isinstance(found, str):
+        if expected != (found := found.lower()) and not (expected == NAN32 and _is_nan(found)):
+            if path[-1] == "tree":
+                yield _tree_difference(_place(request, path[:-1]), expected, found)
+            else:
+                show = _number if path[-1] == "fitness" or path[0] == "outputs" else _quote
+                yield f"{_place(request, path)}: expected {show(expected)}, got {show(found)}"
+    elif expected != found:
+        yield f"{_place(request, path)}: expected {_quote(expected)}, got {_quote(found)}"
+
+
+def _tree_difference(place: str, expected: str, found: str) -> str:
+    node = [a == b for a, b in zip_longest(expected, found)].index(False) // 2
+    wanted, got = (tree[2 * node : 2 * node + 2] for tree in (expected, found))
+    wanted, got = (_quote(opcode) if opcode else "the end of the tree" for opcode in (wanted, got))
+    return f"{place}, node {node}: expected {wanted}, got {got}"
+
+
+def _place(request: Json, path: tuple[str | int, ...]) -> str:
+    """A path such as ("generations", 2, "digest"), in words: "generation 2, digest"."""
+    match path:
+        case ("outputs", int(row)):
+            arguments = ", ".join(f"{from_bits(bits):.9g}" for bits in request["arguments"][row])
+            return f"output {row}, {request['function']}({arguments})"
+    words: list[str] = []
+    for step in path:
+        words.append(step if isinstance(step, str) else f"{words.pop().removesuffix('s')} {step}")
+    return ", ".join(words) or "the answer"
+
+
+def _is_nan(bits: str) -> bool:
+    return _FLOAT_BITS.fullmatch(bits) is not None and math.isnan(from_bits(bits))
+
+
+def _number(bits: str) -> str:
+    return f"{bits} ({from_bits(bits)!r})" if _FLOAT_BITS.fullmatch(bits) else _quote(bits)
+
+
+def _quote(value: object) -> str:
+    """As JSON in ASCII, so that nothing in an answer can drive the terminal."""
+    text = "nothing" if value is None else json.dumps(value).replace("\x7f", "\\u007f")
+    return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."

@@ -1,4 +1,4 @@
-"""A plan and an interleaving of workers, read from JSON Lines or as a person types them."""
+"""A plan and an interleaving of workers: read from JSON Lines or as typed, and replayed."""
 
 import json
 import re
@@ -8,8 +8,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
+from frugalgp_reference.buffers import Individual, Pool
+from frugalgp_reference.schedule import Mating, Nursery
+
 from ..._core.errors import InputError
 from ..._core.machine import MAX_THREADS
+from ..._engine.scheme import interleaving as fast
 
 Plan: TypeAlias = list[tuple[int, int]]
 
@@ -115,3 +119,28 @@ def _parse_line(line: str) -> tuple[Case, dict[str, object]]:
     if not isinstance(fields.get("name", ""), str):
         raise InputError(f"name must be a string, not {reprlib.repr(fields['name'])}.")
     return checked_case(fields["plan"], fields["threads"], fields["turns"]), fields
+
+
+def replay(case: Case, engine: str) -> tuple[list[fast.Event], int]:
+    """The events and peak use of buffers, from the routines that the engine's real runs use."""
+    if engine == "reference":
+        return _replay_on_reference(case)
+    return fast.replay(case.plan, case.threads, case.turns, compiled=engine == "jit")
+
+
+def _replay_on_reference(case: Case) -> tuple[list[fast.Event], int]:
+    pool = Pool(Nursery.buffers_needed(len(case.plan), case.threads))
+    parents = [Individual(index) for index in range(len(case.plan))]
+    for parent in parents:
+        pool.get_expr(parent)
+    nursery = Nursery(pool, parents, [Mating(*pair) for pair in case.plan])
+    building: dict[int, Individual] = {}
+    events: list[fast.Event] = []
+    for worker in case.turns:
+        if (child := building.pop(worker, None)) is not None:
+            nursery.release_parents(child)
+            events.append(("finish", child.index, None, pool.used))
+        elif (child := nursery.take()) is not None:
+            building[worker] = child
+            events.append(("take", child.index, child.expr_id, pool.used))
+    return events, pool.max_used

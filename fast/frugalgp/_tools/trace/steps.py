@@ -1,6 +1,9 @@
 """What the terminal and the page show: the scheme's whole state after each routine."""
 
-from dataclasses import dataclass
+import json
+from dataclasses import asdict, dataclass
+from importlib.resources import files
+from string import Template
 
 from .cases import Plan
 
@@ -48,3 +51,12 @@ class Trace:
     turn_ends: list[int]
     """The steps at which a worker's turn, or a stage of the master's work, is complete."""
     steps: list[Step]
+
+
+def page(trace: Trace) -> str:
+    """A web page that needs no other file and no network. Its script only draws these states."""
+    html, style, script = (
+        (files(__package__) / f"page.{kind}").read_text("utf-8") for kind in ("html", "css", "js")
+    )
+    data = json.dumps(asdict(trace), separators=(",", ":")).replace("<", "\\u003c")
+    return Template(html).substitute(style=style, script=script, trace=data)

@@ -1,5 +1,6 @@
 """Shows a trace in the terminal: a step at a time, or all of it when nobody is there to step."""
 
+import sys
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
 
@@ -25,14 +26,19 @@ class _Legible(Group):
             yield Segment(text.translate(_ASCII) if options.ascii_only else text, style, control)
 
 
-def print_steps(trace: Trace, console: Console) -> None:
-    """Every step, one under another."""
+def show(trace: Trace, wait: bool) -> None:
+    """Step by the keys if asked to wait at a terminal, and otherwise print every step."""
+    console = Console(highlight=False)
+    at_a_terminal = sys.stdin is not None and sys.stdin.isatty() and sys.stdout.isatty()
+    if wait and at_a_terminal and not console.is_dumb_terminal:
+        _step_through(trace, console)
+        return
     console.print(_Legible(_heading(trace)))
     for index in range(len(trace.steps)):
         console.print(_Legible(Text(), _draw(trace, index)))
 
 
-def step_through(trace: Trace, console: Console) -> None:
+def _step_through(trace: Trace, console: Console) -> None:
     """Show one step, and move by the keys. The step last shown stays on the screen."""
     index = 0
 
