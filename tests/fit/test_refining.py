@@ -7,14 +7,12 @@ from frugalgp import Execution, Formula, Problem, Settings
 from frugalgp._core.alphabet import Alphabet
 from frugalgp._engine.engines import open_population
 from frugalgp._fit.choice import Ranking
-from frugalgp._fit.derivatives import free_constants, jacobian, with_constants
-from frugalgp._fit.extrapolation import Probes
+from frugalgp._fit.constants import snap
+from frugalgp._fit.extrapolation import Probes, find_poles
 from frugalgp._fit.fit_options import FUNCTIONS, FitOptions
 from frugalgp._fit.objective import Objective
-from frugalgp._fit.poles import find_poles
-from frugalgp._fit.polish import polish, round_constants
+from frugalgp._fit.polish import free_constants, jacobian, polish, round_constants, with_constants
 from frugalgp._fit.rows import Rows, Split
-from frugalgp._fit.snapping import snap
 from frugalgp._fit.task import Task
 from frugalgp._fit.terms import Terms
 from frugalgp._formulas.algebra import simplify

@@ -13,10 +13,9 @@ from .._formulas.model import Candidate
 from .._formulas.nodes import Nodes, printed_size
 from .._formulas.protection import hide, show_where_used
 from .._formulas.scores import Score
-from .extrapolation import Probes
+from .extrapolation import Poles, Probes, find_poles
 from .fit_options import FitOptions
 from .objective import Objective, inflated
-from .poles import Poles, find_poles
 from .polish import polish, round_constants
 from .rows import Split
 
@@ -40,15 +39,11 @@ class Entry(NamedTuple):
     scores: tuple[Score, Score | None] | None = None
     """On the fitted and held-out rows, taken while the predictions are at hand."""
 
-
-class Choice(NamedTuple):
-    """What a search comes to."""
-
-    front: tuple[Candidate, ...]
-    """By rising size."""
-    chosen: int
-    """A position on the front."""
-    refitted: Nodes
+    def candidate(self) -> Candidate:
+        """The entry as a model's front holds it."""
+        assert self.scores is not None
+        fitted, held_out = self.scores
+        return Candidate(formula=Formula(self.nodes), fitted=fitted, held_out=held_out)
 
 
 class Ranking:
@@ -100,8 +95,10 @@ class Ranking:
         """The entries expected to do best on new rows, the best first."""
         return sorted(self._entries.values(), key=self._expected_loss)[:count]
 
-    def choose(self, stage: AbstractContextManager[None]) -> Choice:
-        """The front and the choice, rounded and refitted as far as the stage has time."""
+    def choose(
+        self, stage: AbstractContextManager[None]
+    ) -> tuple[tuple[Candidate, ...], int, Nodes]:
+        """The front, the choice's place on it, and the choice refitted as far as there is time."""
         if not self._entries:
             raise InputError("The loss was not finite for any formula, not even for a constant.")
         chosen = self.favourites(1)[0]
@@ -114,7 +111,7 @@ class Ranking:
                 front[position] = self._rounded(entry)
         by_size = {entry.size: entry for entry in (*front, chosen)}
         sizes = sorted(by_size)
-        return Choice(tuple(_candidate(by_size[s]) for s in sizes), sizes.index(chosen.size), final)
+        return tuple(by_size[size].candidate() for size in sizes), sizes.index(chosen.size), final
 
     def _refitted(self, nodes: Nodes) -> Nodes:
         """The formula with its constants fitted to the held-out rows too, if that does no harm."""
@@ -167,8 +164,3 @@ def _judged(nodes: Nodes, objective: Objective) -> tuple[float, Score]:
     predicted = rows.predict(nodes)
     score = Score.of(rows.target, predicted, rows.weights)  # before a user's loss can touch them
     return objective.of(predicted), score
-
-
-def _candidate(entry: Entry) -> Candidate:
-    assert entry.scores is not None
-    return Candidate(formula=Formula(entry.nodes), fitted=entry.scores[0], held_out=entry.scores[1])

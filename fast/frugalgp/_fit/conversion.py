@@ -72,10 +72,8 @@ class TreeWriter:
 
     def _constant(self, value: float) -> bytes:
         if value not in self.constants:
-            if (
-                len(self.constants) == len(self._alphabet.constants)
-                or abs(value) > _LARGEST_CONSTANT
-            ):
+            is_full = len(self.constants) == len(self._alphabet.constants)
+            if is_full or abs(value) > _LARGEST_CONSTANT:
                 raise _Inexpressible
             self.constants.append(value)
         return bytes([self._alphabet.first_constant + self.constants.index(value)])

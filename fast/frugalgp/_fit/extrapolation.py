@@ -1,9 +1,12 @@
 """Tries formulas on made-up rows near the real ones, where poles and wild values show."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from .._core.arrays import Doubles, Ints
-from .._formulas.nodes import Nodes, evaluate
+from .._formulas.nodes import Columns, Nodes, Op, Value, evaluate, steps
 from .objective import Objective
 from .rows import PROBING, Rows, uniform
 
@@ -11,6 +14,10 @@ _PROBES = 4000
 _RANK_REACH = 0.1  # how far along its column's sorted values a probe's value may move
 _MARGIN = 0.25  # of the target's range: a value beyond this is wild
 _WORST = 10.0  # units of error, so that one probe on a pole does not decide alone
+
+# How much worse each kind makes a loss look, as a share. A logarithm grows only very near its pole.
+_PENALTIES = {Op.DIV: 0.25, Op.PDIV: 0.25, Op.LOG: 0.05, Op.PLOG: 0.05}
+_KEEP_ZEROS = (Op.MUL, Op.DIV, Op.PDIV, Op.NEG, Op.ABS, Op.SQRT, Op.POW)
 
 
 class Probes:
@@ -54,3 +61,35 @@ def _moved(values: Doubles, origins: Ints, draws: Doubles) -> Doubles:
     places = last + 2 - np.abs(last + 2 - np.abs(places))  # reflected at both ends
     result: Doubles = np.interp(places, np.arange(len(ladder)), ladder)
     return result
+
+
+class Poles(NamedTuple):
+    """A formula's poles."""
+
+    penalty: float
+    removed: Nodes
+    """The formula with a typical value in place of each part that makes a pole."""
+
+
+def find_poles(nodes: Nodes, columns: Columns) -> Poles:
+    """The poles that these rows prove, however narrow the spike.
+
+    A divisor, or a logarithm's argument, that is positive in one row and negative in another passes
+    through zero on the way.
+    """
+    penalty = 0.0
+    stack: list[tuple[Nodes, bool]] = []  # each part, and whether it passes through zero
+    for node, arguments, value in steps(nodes, columns):
+        parts = [stack.pop() for _ in arguments][::-1]
+        if isinstance(node, Op) and node in _PENALTIES and parts[-1][1]:
+            penalty += _PENALTIES[node]
+            parts[-1] = (_typical(arguments[-1]),), False
+        inherits = node in _KEEP_ZEROS and any(has_zero for _, has_zero in parts)
+        part = (*(inner for written, _ in parts for inner in written), node)
+        stack.append((part, inherits or bool(value.min() < 0 < value.max())))
+    return Poles(penalty, stack[0][0])
+
+
+def _typical(values: Value) -> float:
+    size = float(np.median(np.abs(values)))
+    return size if 0 < size < math.inf else 1.0

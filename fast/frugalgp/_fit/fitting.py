@@ -72,7 +72,8 @@ class Fitting:
                 with closing(self._start_search(task, engine)) as rounds:
                     stop = evolve(rounds, self.limits, Output(), options.on_generation)
                 stop_reason, generation = stop.reason, rounds.generation
-                refiner.refine(rounds.archives(), generation)
+                with stages.refining():
+                    refiner.refine(rounds.archives(), generation)
             front, chosen, final = ranking.choose(stages.choosing())
         rows = split.both
         return Model(

@@ -59,9 +59,8 @@ class Objective:
             loss -= self._perfect
         else:
             errors = np.abs(self.residuals(predicted))
-            loss = float(
-                (self.shares * (errors * errors if self.kind == "squared" else errors)).sum()
-            )
+            losses = errors * errors if self.kind == "squared" else errors
+            loss = float((self.shares * losses).sum())
         return loss if math.isfinite(loss) else math.inf
 
     def residuals(self, predicted: Doubles) -> Doubles:
@@ -81,11 +80,8 @@ class Objective:
         return self._knee / self._discount(loss) if 0 <= loss < self._knee else loss
 
     def _discount(self, loss: float) -> float:
-        return (
-            1 + math.log(self._knee / max(loss, 1e-30 * self._knee))
-            if 0 <= loss < self._knee
-            else 1.0
-        )
+        is_close = 0 <= loss < self._knee
+        return 1 + math.log(self._knee / max(loss, 1e-30 * self._knee)) if is_close else 1.0
 
 
 def perfect_loss(loss: str | Loss, rows: Rows) -> float:

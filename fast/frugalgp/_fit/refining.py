@@ -2,20 +2,18 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice, repeat, zip_longest
 from typing import TypeVar
 
 from .._formulas.algebra import simplify
 from .._formulas.nodes import Nodes, printed_size
-from .archive import Archive
 from .choice import Entry, Ranking
-from .extra_constants import with_extra_constants
-from .guesses import first_guesses
+from .constants import snap, with_extra_constants
 from .polish import polish
-from .snapping import snap
+from .rounds import Archive
 from .stages import Stages
 from .task import Task
-from .terms import Terms
+from .terms import Terms, first_guesses
 
 T = TypeVar("T")
 
@@ -51,10 +49,7 @@ class Refiner:
 
     def refine(self, archives: Sequence[Archive], generations: int) -> None:
         """Enter formulas made from the starting formulas and from these rounds' trees."""
-        with self._stages.refining():
-            self._refine(archives, 2 + generations // 5)  # a few generations should be quick
-
-    def _refine(self, archives: Sequence[Archive], effort: int) -> None:
+        effort = 2 + generations // 5  # a few generations should be quick
         is_close = any(self._task.is_close(archive.best()[0]) for archive in archives)
         long = islice(self._finalists(archives, short=False), min(effort, _LONG_FINALISTS))
         starts = (Terms.of([nodes], self._objective) for nodes in self._task.starts)
@@ -94,14 +89,7 @@ class Refiner:
 
     def _finalists(self, archives: Sequence[Archive], *, short: bool) -> Iterator[Terms]:
         """The best tree of each round, then ever smaller ones."""
-        queues = [
-            [
-                (tree, archive)
-                for tree in _thinned(archive.front())
-                if (len(tree) <= _SHORT_TREE) == short
-            ]
-            for archive in archives
-        ]
+        queues = [zip(_thinned(archive.front(), short), repeat(archive)) for archive in archives]
         seen = set()
         for tree, archive in filter(None, chain(*zip_longest(*queues))):
             terms = Terms.of(self._task.terms(tree, archive.settings), self._objective)
@@ -144,10 +132,11 @@ class Refiner:
             self._ranking.enter(snap(form, self._objective, self._is_late))
 
 
-def _thinned(front: list[bytes]) -> Iterator[bytes]:
+def _thinned(front: list[bytes], short: bool) -> Iterator[bytes]:
     """Neighbouring sizes hold much the same tree, so take only those that are well apart."""
     size = math.inf
     for tree in front:
         if len(tree) <= 0.85 * size:
             size = len(tree)
-            yield tree
+            if (size <= _SHORT_TREE) == short:
+                yield tree

@@ -39,11 +39,6 @@ class Rows:
         """A formula's value in each row."""
         return evaluate(nodes, self.columns, len(self))
 
-    def problem(self) -> Problem:
-        """The same rows, for the engine."""
-        inputs = np.column_stack(list(self.columns.values()))
-        return Problem(inputs, self.target, weights=self.weights, names=list(self.columns))
-
 
 class Split(NamedTuple):
     """The rows of one search."""

@@ -50,7 +50,9 @@ class Task:
     @cached_property
     def problem(self) -> Problem:
         """The fitted rows, for any round but a scouting one."""
-        return self.rows.problem()
+        rows = self.rows
+        inputs = np.column_stack(list(rows.columns.values()))
+        return Problem(inputs, rows.target, weights=rows.weights, names=list(rows.columns))
 
     def problem_for(self, settings: Settings) -> Problem:
         """The problem of a round. Without `scale`, it comes ready scaled."""

@@ -1,19 +1,25 @@
 """A formula as an intercept and weighted terms: adding the most useful, dropping the least."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
+from itertools import combinations_with_replacement
 from typing import Self
 
 import numpy as np
 
+from .._core.problem import Scaling
 from .._formulas.algebra import simplify, split_terms
 from .._formulas.nodes import Nodes, Op, printed_size
 from .linear import NormalEquations, dots, normalised
 from .objective import Objective
+from .rows import Rows
 
 _DAMPING = 1e-13
 _JOINING_NODES = 3  # a weight, its product and its sum
 _FEWEST_CHOSEN = 5  # however late it is
 _INDEPENDENT = 1e-6  # the share of its length that a term must not have in common with the others
+
+_POWER_LAW_NODES, _QUADRATIC_NODES = 30, 60
+_MOST_PRODUCT_VALUES = 500_000
 
 
 class Terms:
@@ -72,3 +78,27 @@ class Terms:
             direction = vectors[best] / lengths[best]
             vectors -= np.outer(dots(vectors, direction), direction)
         return Terms([self.terms[index] for index in chosen], self._objective)
+
+
+def first_guesses(
+    rows: Rows, functions: Collection[str], max_nodes: int, should_stop: Callable[[], bool]
+) -> Iterator[Nodes]:
+    """What anyone would try first: a line, then a power law and a quadratic where they can be."""
+
+    def strongest(terms: list[Nodes], rows: Rows, nodes: int) -> Nodes:
+        pool = Terms(terms, Objective(rows, "squared"))
+        return pool.strongest(min(nodes, max_nodes), should_stop).formula()
+
+    shifts = {name: Scaling.of(values).shift for name, values in rows.columns.items()}
+    columns: list[Nodes] = [(name, s, Op.SUB) if s else (name,) for name, s in shifts.items()]
+    yield strongest(columns, rows, max_nodes)
+    one_sign = (rows.target > 0).all() or (rows.target < 0).all()
+    logs = {name: np.log(values) for name, values in rows.columns.items() if (values > 0).all()}
+    if one_sign and logs and {"mul", "exp", "log"} <= set(functions):
+        on_logs = Rows(logs, np.log(np.abs(rows.target)), rows.weights, rows.positions)
+        line = strongest([(name,) for name in logs], on_logs, _POWER_LAW_NODES)
+        parts = ((node, Op.LOG) if isinstance(node, str) else (node,) for node in line)
+        yield (*(node for part in parts for node in part), Op.EXP)
+    if "mul" in functions and len(columns) ** 2 / 2 * len(rows) <= _MOST_PRODUCT_VALUES:
+        products = [(*a, *b, Op.MUL) for a, b in combinations_with_replacement(columns, 2)]
+        yield strongest(columns + products, rows, _QUADRATIC_NODES)
