@@ -7,6 +7,7 @@ from pathlib import Path
 from .._core.errors import InputError
 from .._formulas.model import Model
 from .._formulas.scores import Score
+from .._run.run_and_resume import refuse_same_file
 from .values import whole
 
 
@@ -30,8 +31,11 @@ def require_model_or_formula(arguments: argparse.Namespace) -> None:
         raise InputError("--size chooses from a model's front, so it does not go with --formula.")
 
 
-def check_writable(path: Path) -> None:
-    """Find out before the work, not after, and without touching a file that is there."""
+def check_out(arguments: argparse.Namespace) -> None:
+    """Refuse a bad `--out` before the work, and without touching a file that is there."""
+    if (path := arguments.out) is None:
+        return
+    refuse_same_file(table=arguments.table, model=path)
     if path.exists() and not path.is_file():
         writable = not path.is_dir()
     else:  # a model is written beside its place, and then renamed

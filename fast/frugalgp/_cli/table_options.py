@@ -1,6 +1,7 @@
 """The options of every command that reads a table, and the reading itself."""
 
 import argparse
+import inspect
 import sys
 from collections.abc import Sequence
 
@@ -9,16 +10,6 @@ from .._core.problem import Problem
 from .._tables import Table, read_table
 from .._tables.grid import quote
 from .._tables.names import matches
-
-_READER_OPTIONS = (
-    "drop_incomplete",
-    "separator",
-    "decimal",
-    "header",
-    "encoding",
-    "sheet",
-    "rename_duplicates",
-)
 
 
 def add_table_options(parser: argparse.ArgumentParser) -> None:
@@ -52,7 +43,7 @@ def add_reader_options(parser: argparse.ArgumentParser) -> None:
 
 def read_problem(path: str, arguments: argparse.Namespace, *, scaled: bool = True) -> Problem:
     """Read a problem. Pass `scaled=False` if the run rounds the values to float32 as they are."""
-    table = _read(path, arguments, None, arguments.exclude)
+    table = read_columns(path, arguments)
     for option in ("target", "weight"):
         name = getattr(arguments, option)
         if name and not matches(name, table.names) and matches(name, table.header):
@@ -63,16 +54,15 @@ def read_problem(path: str, arguments: argparse.Namespace, *, scaled: bool = Tru
     return problem
 
 
-def read_columns(path: str, arguments: argparse.Namespace, names: Sequence[str]) -> Table:
-    """Read just these columns, in this order. The file's other columns may hold anything."""
-    return _read(path, arguments, names, ())
-
-
-def _read(
-    path: str, arguments: argparse.Namespace, columns: Sequence[str] | None, exclude: Sequence[str]
+def read_columns(
+    path: str, arguments: argparse.Namespace, names: Sequence[str] | None = None
 ) -> Table:
-    options = {name: getattr(arguments, name) for name in _READER_OPTIONS}
-    table = read_table(path, columns=columns, exclude=exclude, **options)
+    """Read just these columns, in this order, or else all but `--exclude`."""
+    keywords = inspect.getfullargspec(read_table).kwonlyargs  # each has a flag, but `columns`
+    options = {name: getattr(arguments, name) for name in keywords if hasattr(arguments, name)}
+    if names is not None:
+        options.update(columns=names, exclude=())
+    table = read_table(path, **options)
     for note in table.notes:
         print(f"frugalgp: {note}", file=sys.stderr)
     return table

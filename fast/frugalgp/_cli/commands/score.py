@@ -13,10 +13,9 @@ from ..._formulas.formula import Formula
 from ..._formulas.model import Model, measure
 from ..._formulas.parsing import left_side
 from ..._formulas.scores import score_fields
-from ..._run.run_and_resume import refuse_same_file
 from ..model_options import (
     add_size_option,
-    check_writable,
+    check_out,
     read_model,
     require_model_or_formula,
     score_text,
@@ -61,9 +60,7 @@ def _from_text(arguments: argparse.Namespace) -> tuple[list[Formula], Problem]:
     if arguments.front or arguments.rows:
         raise InputError("--front and --rows are for a model, and do not go with --formula.")
     Formula.parse(arguments.formula)  # a slip should not wait for a large table
-    if arguments.out is not None:
-        refuse_same_file(table=arguments.table, model=arguments.out)
-        check_writable(arguments.out)
+    check_out(arguments)
     arguments.target = arguments.target or left_side(arguments.formula)
     problem = read_problem(arguments.table, arguments)
     model = Model.of(arguments.formula, problem)
