@@ -18,15 +18,15 @@ _UNNOTICED = 0.02  # the evidence that rounding may cost
 
 
 def polish(
-    nodes: Nodes, objective: Objective, steps: int, should_stop: Callable[[], bool] = lambda: False
+    nodes: Nodes, objective: Objective, limit: int, should_stop: Callable[[], bool] = lambda: False
 ) -> Nodes:
-    """At most `steps` steps of Levenberg-Marquardt. The loss never rises."""
+    """At most `limit` steps of Levenberg-Marquardt. The loss never rises."""
     positions = free_constants(nodes)
     predicted = objective.rows.predict(nodes)
     loss, damping = objective.of(predicted), _FIRST_DAMPING
     if not positions or loss == math.inf:
         return nodes
-    for _ in range(steps):
+    for _ in range(limit):
         if should_stop():
             break
         constants = np.array([nodes[position] for position in positions])

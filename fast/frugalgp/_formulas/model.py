@@ -26,6 +26,7 @@ from .scores import Score, score_fields
 FORMAT, VERSION = "frugalgp-model", 1
 
 T = TypeVar("T")
+M = TypeVar("M", bound="Model")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,7 +114,7 @@ class Model:
         """Read a model that this or any earlier release saved."""
         document = _read_document(path)
         try:
-            return cls(**_fields(document))
+            return _model(cls, document)
         except (InputError, OverflowError) as error:
             raise InputError(f"{path} is damaged: {error}") from None
 
@@ -208,23 +209,23 @@ def _field(document: object, key: str, kind: type[T]) -> T:
     return value
 
 
-def _fields(document: dict[str, Any]) -> dict[str, Any]:
-    """Those of a `Model`, trusting none of the document."""
+def _model(kind: type[M], document: dict[str, Any]) -> M:
+    """The model that a document describes, trusting none of it."""
     whole_number("version", document.get("version"), 1, VERSION)
     names = tuple(_field(document, "inputs", list))
     if not all(isinstance(name, str) for name in names) or len(set(names)) != len(names):
         raise InputError('"inputs" must be different names.')
     front = tuple(_candidate(entry, names) for entry in _field(document, "front", list))
     chosen = document.get("chosen")
-    return {
-        "formula": _formula(document, names),
-        "names": names,
-        "target_name": _field(document, "target", str),
-        "score": _score(document, "score"),
-        "front": front,
-        "chosen": None if chosen is None else whole_number("chosen", chosen, 0, len(front) - 1),
-        "search": None if document.get("search") is None else _search(document["search"]),
-    }
+    return kind(
+        formula=_formula(document, names),
+        names=names,
+        target_name=_field(document, "target", str),
+        score=_score(document, "score"),
+        front=front,
+        chosen=None if chosen is None else whole_number("chosen", chosen, 0, len(front) - 1),
+        search=None if document.get("search") is None else _search(document["search"]),
+    )
 
 
 def _formula(document: object, names: tuple[str, ...]) -> Formula:
