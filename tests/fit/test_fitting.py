@@ -1,17 +1,22 @@
 """What `fit` finds, and what it promises about any table."""
 
+import ctypes
 import math
 import os
+import platform
 import re
 import signal
+import sys
 import threading
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from frugalgp import Execution, Formula, InputError, Problem, fit
+from frugalgp._core import float_mode
 from frugalgp._engine.engines import open_population
 from frugalgp._fit import on_islands, rounds
 from frugalgp._fit.fit_options import FitOptions
@@ -235,6 +240,31 @@ def test_a_starting_formula_has_its_constants_fitted():
 def test_generations_and_a_seed_fix_the_model_on_any_engine_and_threads(execution):
     options = {"generations": 32, "population": 12, "seed": 5, "max_nodes": 30}
     assert fit(ROUGH, execution, **options) == fit(ROUGH, NUMPY, **options)
+
+
+@contextmanager
+def flushing_to_zero():
+    """The mode in which a library built with -ffast-math leaves the thread that loads it."""
+    if (sys.platform, platform.machine()) != ("linux", "x86_64"):
+        pytest.skip("the mode is set through the fenv_t of Linux on x86-64")
+    libc, own, flushing = ctypes.CDLL(None), (ctypes.c_uint32 * 8)(), (ctypes.c_uint32 * 8)()
+    libc.fegetenv(own)
+    flushing[:] = [*own[:7], own[7] | 0x8040]  # the last word is the MXCSR register
+    libc.fesetenv(flushing)
+    try:
+        yield
+    finally:
+        libc.fesetenv(own)
+
+
+def test_a_library_that_flushes_subnormals_changes_no_model():
+    problem = Problem(ROUGH.inputs, ROUGH.target * 1e-310, names="abc")
+    expected = quick_fit(problem)
+    with flushing_to_zero():
+        model = quick_fit(problem)
+        assert not float_mode.is_standard(), "the library must get its own mode back"
+    assert expected.formula.variables
+    assert (model.formula, model.front) == (expected.formula, expected.front)
 
 
 def test_the_seed_matters_and_the_order_of_the_rows_does_not():

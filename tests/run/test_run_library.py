@@ -83,8 +83,9 @@ def test_each_line_is_flushed_before_the_next_generation(logged):
     assert seen == [[0], [0, 1], [0, 1, 2]]
 
 
-def test_only_true_from_the_callback_stops_the_run():
-    result = run(on_generation=lambda record: record.generation == 3 or 17)
+@pytest.mark.parametrize("number", [int, np.int64], ids=["True", "numpy.True_"])
+def test_only_true_from_the_callback_stops_the_run(number):
+    result = run(on_generation=lambda record: number(record.generation) == 3 or 17)
     assert (result.generation, result.stop_reason) == (3, "callback")
 
 

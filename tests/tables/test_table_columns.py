@@ -110,3 +110,14 @@ def test_no_columns_still_gives_the_rows():
 def test_a_named_column_is_never_made_up(text, columns, words):
     with pytest.raises(InputError, match=words):
         read(text, columns=columns)
+
+
+def test_a_table_and_its_problem_do_not_change_when_the_caller_writes():
+    file = io.BytesIO(b"x,w,y\n1,2,3\n4,5,6\n")
+    table = read_table(file)
+    file.getbuffer()[6] = ord("9")
+    assert table.values[0, 0] == 1 and next(table.cells()) == ["1", "2", "3"]
+    problem = table.problem("y", "w")
+    table.values[:] = 0
+    columns = problem.inputs[:, 0], problem.weights, problem.target
+    assert [column.tolist() for column in columns] == [[1, 4], [2, 5], [3, 6]]

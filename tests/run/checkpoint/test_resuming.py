@@ -8,6 +8,7 @@ import pytest
 
 import frugalgp
 from frugalgp import Execution, InputError, Problem, Settings
+from frugalgp._run.run_and_resume import saved_options
 
 RUN = "run sextic --engine numpy --population 12 --max-nodes 40 --digest"
 NUMPY = Execution(engine="numpy", threads=1)
@@ -63,6 +64,24 @@ def test_a_run_remembers_its_total_its_scheme_and_its_log(logged):
     os.rename("here", "moved")
     frugalgp.resume("moved/c")
     assert logged("moved/log", "scheme") == ["two-populations"] * 3
+
+
+@pytest.mark.parametrize("through", ["library", "command"])
+@pytest.mark.parametrize(
+    "given", [{"threads": 1}, {"scheme": "two-chains"}, {"evaluation": "auto"}], ids=str
+)
+def test_resume_keeps_the_scheme_and_evaluation_unless_given(command, logged, through, given):
+    own = {"scheme": "fitness-first", "evaluation": "incremental"}
+    execution = Execution(engine="numpy", **own)
+    frugalgp.run(PROBLEM, Settings(population=5), execution, generations=1, checkpoint="c")
+    if through == "library":
+        frugalgp.resume("c", Execution(engine="numpy", **given), generations=2, log="l")
+    else:
+        [(name, value)] = given.items()
+        assert command(f"resume c --engine numpy --generations 2 --log l --{name} {value}")[0] == 0
+    saved, expected = saved_options("c"), own | given
+    assert (saved.scheme, saved.evaluation) == (expected["scheme"], expected["evaluation"])
+    assert logged("l", "scheme") == [expected["scheme"]]
 
 
 @pytest.fixture
