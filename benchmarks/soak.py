@@ -88,7 +88,7 @@ def generations(count: int, engines: list[str], folder: Path) -> bool:
     """Run size-capped trees for a long time, logging and saving, and watch resident memory."""
     resident = []
 
-    def watch(record: frugalgp.Generation) -> None:
+    def measure(record: frugalgp.Generation) -> None:
         if record.generation % (count // 10) == 0:
             resident.append(record.resident_bytes / 2**20)
 
@@ -97,7 +97,7 @@ def generations(count: int, engines: list[str], folder: Path) -> bool:
         frugalgp.Settings(population=100, max_nodes=60, subtree_mutation=0.1),
         frugalgp.Execution(engine=engines[0], threads=2),
         generations=count,
-        on_generation=watch,
+        on_generation=measure,
         log=folder / "long.jsonl",
         checkpoint=folder / "long.ckpt",
         checkpoint_every=0.5,

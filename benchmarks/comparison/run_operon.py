@@ -12,7 +12,7 @@ import pyoperon as op
 
 from .job import TOURNAMENT, Job, Step, Table, take_peak
 
-Watcher: TypeAlias = Callable[[op.GeneticProgrammingAlgorithm, op.Evaluator], None]
+Callback: TypeAlias = Callable[[op.GeneticProgrammingAlgorithm, op.Evaluator], None]
 """Called after each generation."""
 
 MOST_NODES = 2**16 - 1  # a node keeps its subtree's length in 16 bits
@@ -33,7 +33,7 @@ def pose(job: Job, dataset: op.Dataset) -> op.Problem:
     return problem
 
 
-def run(job: Job, table: Table, seed: int, watch: Watcher) -> None:
+def run(job: Job, table: Table, seed: int, on_generation: Callback) -> None:
     """Operon's parts point to one another, so each needs a name here to stay alive."""
     values = np.asfortranarray(table, np.float32)
     dataset = op.Dataset(values)
@@ -76,7 +76,9 @@ def run(job: Job, table: Table, seed: int, watch: Watcher) -> None:
     algorithm = op.GeneticProgrammingAlgorithm(
         config, problem, trees, constants, breeder, reinserter
     )
-    algorithm.Run(op.RandomGenerator(seed), lambda: watch(algorithm, evaluator), job.threads)
+    algorithm.Run(
+        op.RandomGenerator(seed), lambda: on_generation(algorithm, evaluator), job.threads
+    )
 
 
 def evolve(job: Job, table: Table, seed: int) -> list[Step]:
