@@ -3,7 +3,7 @@
 import dataclasses
 
 import pytest
-from lockstep import ENGINES
+from lockstep import ENGINES, needs_numba
 
 from frugalgp import Execution, Problem, Settings, run
 from frugalgp._core.settings import SCHEMES
@@ -38,7 +38,10 @@ def test_every_scheme_migrates_as_the_reference_does(engine, scheme, evaluation)
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
-@pytest.mark.parametrize("engine", [engine for engine in ENGINES if engine != "reference"])
+@pytest.mark.parametrize(
+    "engine",
+    [pytest.param("numpy", marks=pytest.mark.slow), pytest.param("jit", marks=needs_numba)],
+)
 def test_a_migrant_does_not_inherit_the_index_of_the_tree_it_replaces(engine, scheme):
     def digests(**execution):
         records = []
