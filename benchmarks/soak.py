@@ -18,8 +18,8 @@ from pathlib import Path
 import psutil
 
 import frugalgp
+from frugalgp._core.settings import SCHEMES
 
-SCHEMES = ("two-chains", "fitness-first", "two-populations")
 FLAT_MIB = 4.0
 """The growth in resident memory that passes for none."""
 
@@ -48,7 +48,7 @@ def digests(log: Path) -> list[tuple[int, str]]:
     return [(line["generation"], line["digest"]) for line in lines]
 
 
-def kills(count: int, engines: list[str], folder: Path) -> bool:
+def kills(count: int, engines: list[str], schemes: list[str], folder: Path) -> bool:
     """Kill a run again and again, and compare its log with an uninterrupted run's."""
     chance = random.Random(0)
     checkpoint, log, partial = (
@@ -56,14 +56,16 @@ def kills(count: int, engines: list[str], folder: Path) -> bool:
         folder / "run.jsonl",
         folder / "run.ckpt.partial",
     )
-    run = ("run", "sextic", "--population", 12, "--max-nodes", 60, "--tournament", 2)
+    nodes = 60 if engines[0] == "numpy" else 20_000  # many pieces each, where they are shared
+    run = ("run", "sextic", "--population", 12, "--max-nodes", nodes, "--tournament", 2)
+    run += ("--initial-nodes", nodes - 1) * (nodes > 60)
     run += ("--point-mutation", 0.3, "--digest", "--engine", engines[0])
     finish(*run, "--generations", 0, "--log", log, "--checkpoint", checkpoint)
     in_mid_save = 0
     for kill in range(count):
         process = start(
             *("resume", checkpoint, "--generations", 10**9, "--engine", chance.choice(engines)),
-            *("--threads", chance.randint(1, 3), "--scheme", chance.choice(SCHEMES)),
+            *("--threads", chance.randint(1, 3), "--scheme", chance.choice(schemes)),
             *("--checkpoint-every", chance.choice((0, 0.02))),
         )
         try:
@@ -84,7 +86,7 @@ def kills(count: int, engines: list[str], folder: Path) -> bool:
     return same and in_mid_save > 0 and last > count // 4  # or the kills tested little
 
 
-def generations(count: int, engines: list[str], folder: Path) -> bool:
+def generations(count: int, engines: list[str], schemes: list[str], folder: Path) -> bool:
     """Run size-capped trees for a long time, logging and saving, and watch resident memory."""
     resident = []
 
@@ -95,7 +97,7 @@ def generations(count: int, engines: list[str], folder: Path) -> bool:
     frugalgp.run(
         frugalgp.Problem.sextic(),
         frugalgp.Settings(population=100, max_nodes=60, subtree_mutation=0.1),
-        frugalgp.Execution(engine=engines[0], threads=2),
+        frugalgp.Execution(engine=engines[0], threads=2, scheme=schemes[0]),
         generations=count,
         on_generation=measure,
         log=folder / "long.jsonl",
@@ -107,12 +109,12 @@ def generations(count: int, engines: list[str], folder: Path) -> bool:
     return growth < FLAT_MIB
 
 
-def runs(count: int, engines: list[str], folder: Path) -> bool:
+def runs(count: int, engines: list[str], schemes: list[str], folder: Path) -> bool:
     """Run and resume many times in one process, and watch its memory, threads and files."""
     process, seen = psutil.Process(), []
     gc.disable()  # a run must give everything back without the cycle collector's help
     for number in range(count):
-        scheme, path = SCHEMES[number % 3], folder / "many.ckpt"
+        scheme, path = schemes[number % len(schemes)], folder / "many.ckpt"
         execution = frugalgp.Execution(engine=engines[number % len(engines)], scheme=scheme)
         settings = frugalgp.Settings(population=8, initial_nodes=10_001, seed=number)
         problem = frugalgp.Problem.sextic(number)
@@ -139,12 +141,14 @@ def main() -> int:
     parser.add_argument("test", nargs="?", choices=tests)
     parser.add_argument("count", nargs="?", type=int)
     parser.add_argument("--engines", default="auto,numpy", help="the first does most of the work")
+    parser.add_argument("--schemes", default=",".join(SCHEMES), help="likewise")
     arguments = parser.parse_args()
+    ways = arguments.engines.split(","), arguments.schemes.split(",")
     passed = True
     for name in [arguments.test] if arguments.test else tests:
         test, count = tests[name]
         with tempfile.TemporaryDirectory() as folder:
-            passed &= test(arguments.count or count, arguments.engines.split(","), Path(folder))
+            passed &= test(arguments.count or count, *ways, Path(folder))
     return 0 if passed else 1
 
 

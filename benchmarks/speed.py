@@ -8,6 +8,7 @@ import math
 import os
 import shlex
 import time
+from collections.abc import Iterable
 from contextlib import closing
 from statistics import median
 from unittest import mock
@@ -20,7 +21,7 @@ from frugalgp._core.population import Population
 from frugalgp._engine.engines import open_population
 from frugalgp._engine.generation import master as fast
 
-REPEATS = range(3)
+REPEATS = range(5)
 
 
 def _two_threads(options: str, **where: str) -> None:
@@ -31,9 +32,12 @@ def _two_threads(options: str, **where: str) -> None:
         rounds.append((native, one, one / native, two / one))
     native, one, ratio, speed_up = map(median, zip(*rounds, strict=True))
     print(f"  yardstick {native:.2f} GPop/s; one thread {one:.3f} GPop/s")
-    print(
-        f"  one thread {ratio:.3f}x the yardstick (1/{1 / ratio:.1f}); two threads {speed_up:.2f}x"
-    )
+    print(f"  one thread {ratio:.3f}x the yardstick (1/{1 / ratio:.1f})")
+    print(f"  two threads {speed_up:.2f}x ({_each(one[3] for one in rounds)})")
+
+
+def _each(ratios: Iterable[float]) -> str:
+    return ", ".join(f"{ratio:.2f}" for ratio in ratios)
 
 
 def jit() -> None:
@@ -129,11 +133,9 @@ def small_trees() -> None:
         logs = (run(f"{options} --evaluation full --threads {n}").bred for n in (1, 2))
         one, two = (total(log, "population") / total(log, "seconds") for log in logs)
         rounds.append((one, two, two / one))
-    print(
-        "  {:,.0f} and {:,.0f} children a second: {:.2f}x".format(
-            *map(median, zip(*rounds, strict=True))
-        )
-    )
+    one, two, speed_up = map(median, zip(*rounds, strict=True))
+    each = _each(ratio for *_, ratio in rounds)
+    print(f"  {one:,.0f} and {two:,.0f} children a second: {speed_up:.2f}x ({each})")
 
 
 def populations() -> None:
@@ -142,10 +144,19 @@ def populations() -> None:
     serial = sum(line["serial_share"] * line["seconds"] for line in lines) / total(lines, "seconds")
     cores = median(line["effective_cores"] for line in lines)
     print(f"  M = 4,000, 100,000 nodes: serial share {serial:.2%}, {cores:.2f} effective cores")
-    for size in (1000, 10_000, 100_000):
-        options = f"sextic --threads 2 --population {size} --max-nodes 51 " + _from(51, 10)
-        child = median(total(run(options).bred, "seconds") for _ in REPEATS) / 10 / size
-        print(f"  M = {size:,}, at most 51 nodes: {child * 1e6:.2f} µs a child")
+    sizes = 1000, 10_000, 100_000
+    rounds = [[_seconds_a_child(size) for size in sizes] for _ in REPEATS]
+    for size, times in zip(sizes, zip(*rounds, strict=True), strict=True):
+        ratios = [time / first for time, (first, *_) in zip(times, rounds, strict=True)]
+        print(
+            f"  M = {size:,}, at most 51 nodes: {median(times) * 1e6:.2f} µs a child, "
+            f"{median(ratios):.2f}x ({_each(ratios)})"
+        )
+
+
+def _seconds_a_child(size: int) -> float:
+    options = f"sextic --threads 2 --population {size} --max-nodes 51 " + _from(51, 10)
+    return total(run(options).bred, "seconds") / 10 / size
 
 
 def tail() -> None:

@@ -67,6 +67,7 @@ def test_every_evaluation_and_scheme(name, engine):
     methods = list(itertools.product(EVALUATIONS, SCHEMES))
     if name != "crossover" and engine == "numpy":  # it is slow on trees of this size
         methods = [("full", "two-chains"), ("incremental", "fitness-first"), ("auto", "two-chains")]
+        methods.append(("auto", "shared"))
     for (evaluation, scheme), threads in zip(methods, itertools.cycle([1, 2, 3, 16])):
         how = Execution(engine=engine, threads=threads, evaluation=evaluation, scheme=scheme)
         assert_same(expected, history(problem, settings, how, len(expected) - 1), f"with {how}")

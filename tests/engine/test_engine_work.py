@@ -12,7 +12,7 @@ from frugalgp._core.population import Abandoned
 from frugalgp._engine.engines import open_population
 from frugalgp._engine.scheme import schedule
 
-SCHEMES = ["two-chains", "fitness-first", "two-populations"]
+SCHEMES = ["two-chains", "fitness-first", "two-populations", "shared"]
 ADD, SUB, X = 0, 1, 4
 
 
@@ -153,3 +153,31 @@ def test_a_selection_that_is_shared_out_gives_the_same_plan(opened, engine, sche
     for _ in range(4):
         whole.advance(bool), shared.advance(bool)
         assert shared.fitness.tolist() == whole.fitness.tolist()
+
+
+@pytest.mark.parametrize("scheme", ["two-chains", "shared"])
+@pytest.mark.parametrize("threads", [2, 5])
+def test_children_that_one_worker_builds_for_all_are_the_same(opened, jit, scheme, threads):
+    x = np.linspace(-1, 1, 3000)
+    options = {"population": 203, "max_nodes": 41, "initial_nodes": 31, "evaluation": "full"}
+    alone, in_line = (
+        opened(jit, Problem(x, x**3), threads=count, scheme=scheme, **options)
+        for count in (1, threads)
+    )
+    for _ in range(4):
+        alone.advance(bool)
+        assert in_line.advance(bool).peak_buffers <= in_line.buffer_limit
+        assert in_line.fitness.tolist() == alone.fitness.tolist()
+    assert (alone.run.line.built, in_line.run.line.built) == (0, 203)
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_prefetching_for_a_large_population_changes_nothing(opened, jit, scheme):
+    plain, ahead = (
+        opened(jit, population=20_000, max_nodes=15, threads=3, scheme=scheme) for _ in "ab"
+    )
+    assert ahead.run.looks_ahead
+    plain.run.looks_ahead = False
+    for _ in range(4):
+        plain.advance(bool), ahead.advance(bool)
+        assert ahead.fitness.tolist() == plain.fitness.tolist()

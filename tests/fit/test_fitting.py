@@ -234,6 +234,7 @@ def test_a_starting_formula_has_its_constants_fitted():
     [
         Execution(engine="numpy", threads=3),
         Execution(engine="reference", threads=2),
+        Execution(scheme="shared"),
         pytest.param(Execution(engine="jit", threads=4), marks=pytest.mark.slow),
     ],
 )

@@ -120,7 +120,7 @@ def test_max_memory_stops_resumably_before_the_generation_that_would_not_fit(
     monkeypatch.setattr(budget, "resident_bytes", lambda: 2**30 * len(logged("log", "digest")))
     status, _, errors = command(f"{RUN} --generations 6 --max-memory 3.5G")
     assert (status, saved_generation()) == (0, 3)
-    assert "before generation 4" in errors and "--scheme fitness-first" in errors
+    assert "before generation 4" in errors and "--scheme fitness-first, --scheme auto" in errors
     command("resume c --engine numpy --max-memory 1T")
     assert logged("log", "generation") == list(range(7))
 
@@ -208,7 +208,8 @@ resource.setrlimit(resource.RLIMIT_AS, (size, size))
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "words", ["kills 100 --engines numpy", "generations 20000", "runs 200 --engines auto"]
+    "words",
+    ["kills 100 --engines auto", "generations 20000 --schemes shared", "runs 200 --engines auto"],
 )
 def test_soak(words):
     script = Path(__file__).parents[2] / "benchmarks/soak.py"

@@ -1,7 +1,10 @@
 """The one interface behind which every engine and scheme sits."""
 
-from collections.abc import Callable, Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import NamedTuple, Protocol
+
+import numpy as np
 
 from .arrays import Bytes, Doubles, Ints
 
@@ -26,6 +29,50 @@ class Work(NamedTuple):
     """Wall time of the parallel phases; the rest of a generation is serial."""
 
 
+class Packed(NamedTuple):
+    """A saved generation of shared trees, which are still to be read."""
+
+    generation: int
+    fitness: Doubles
+    sizes: Ints
+    kept_size: int
+    next_batch: Callable[[], Bytes]
+    check_memory: Callable[[int], None]
+    """Hears of bytes that are about to be taken up. May raise."""
+
+
+def copy_pieces(pieces: Iterable[Bytes], size: int) -> Bytes:
+    """A tree's nodes, in memory of their own."""
+    code, at = np.empty(size, np.uint8), 0
+    for piece in pieces:
+        code[at : at + len(piece)] = piece
+        at += len(piece)
+    return code
+
+
+class KeepsCopies(ABC):
+    """The way to keep a tree where trees are flat."""
+
+    _kept: Bytes = np.empty(0, np.uint8)
+
+    @abstractmethod
+    def pieces(self, index: int) -> Iterator[Bytes]:
+        """An individual's nodes."""
+
+    def keep(self, index: int, size: int) -> None:
+        """Copy an individual."""
+        self._kept = KeepsCopies._kept  # first, because there may be no room for two such trees
+        self._kept = copy_pieces(self.pieces(index), size)
+
+    def keep_code(self, code: Bytes) -> None:
+        """Keep these nodes as they are."""
+        self._kept = code
+
+    def kept(self) -> Bytes:
+        """The kept tree's nodes."""
+        return self._kept
+
+
 class Population(Protocol):
     """One generation at a time. Use it from one thread at a time, and `close` it."""
 
@@ -42,6 +89,10 @@ class Population(Protocol):
         """Each individual's node count. Read-only, and valid until the next `advance`."""
 
     @property
+    def storage(self) -> str:
+        """How the trees are held now: "flat" or "shared"."""
+
+    @property
     def buffer_limit(self) -> int:
         """The most tree buffers that the scheme may use."""
 
@@ -54,6 +105,15 @@ class Population(Protocol):
 
     def pieces(self, index: int) -> Iterator[Bytes]:
         """An individual's nodes, in order, as views that are each valid until the next is taken."""
+
+    def keep(self, index: int, size: int) -> None:
+        """Hold on to an individual past its generation, in place of any tree kept before."""
+
+    def keep_code(self, code: Bytes) -> None:
+        """Likewise, a valid tree that is not an individual."""
+
+    def kept(self) -> Bytes:
+        """The kept tree's nodes. Another thread may ask during `advance`, but not during `keep`."""
 
     def restore(
         self, generation: int, fitness: Doubles, sizes: Ints, fill: Callable[[int, Bytes], None]
@@ -76,3 +136,10 @@ class Population(Protocol):
 
     def close(self) -> None:
         """End the threads and give the memory back. Safe to repeat."""
+
+
+class Packs(Protocol):
+    """What a population can also do while its storage is shared."""
+
+    def packed(self) -> Generator[Bytes, None, None]:
+        """The individuals and the kept tree, in batches. Close this before doing anything else."""

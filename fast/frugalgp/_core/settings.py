@@ -25,7 +25,7 @@ MAX_TERMS = 64
 LOSSES = ("absolute", "squared")
 ENGINES = ("auto", "reference", "numpy", "jit")
 EVALUATIONS = ("auto", "full", "incremental")
-SCHEMES = ("two-chains", "fitness-first", "two-populations")
+SCHEMES = ("two-chains", "fitness-first", "two-populations", "shared", "auto")
 
 Loss: TypeAlias = Callable[[Doubles, Doubles, Doubles], float]
 """`loss(target, output, weights)`, lower being better. Several threads may call it at once."""
@@ -171,7 +171,9 @@ class Execution:
     evaluation: str = _choice("auto", "auto is incremental where that pays, else full", EVALUATIONS)
     scheme: str = _choice(
         "two-chains",
-        "two-chains holds at most M + 2N trees, fitness-first fewer, and two-populations 2M",
+        "two-chains holds at most M + 2N trees, fitness-first fewer, and two-populations 2M. With "
+        "shared, trees store their common stretches once. auto, which is best for long runs, "
+        "changes from two-chains to shared as the trees grow",
         SCHEMES,
     )
 

@@ -2,10 +2,11 @@
 
 import importlib
 from collections.abc import Callable
+from contextlib import ExitStack, closing
 
 from .._core.errors import missing_extra
 from .._core.float_mode import standard_arithmetic
-from .._core.population import Population
+from .._core.population import Packed, Population
 from .._core.problem import Problem
 from .._core.settings import Execution, Settings
 
@@ -31,11 +32,41 @@ def open_population(
     notify: Callable[[str], None] = lambda message: None,
 ) -> Population:
     """An empty population. `notify` hears of any long wait, such as a first compile."""
-    engine = choose_engine(execution.engine)
-    if engine == "reference":
+    if choose_engine(execution.engine) == "reference":
         from .reference_population import ReferencePopulation
 
         return ReferencePopulation(problem, settings, execution)
-    from .generation.schemes import SCHEMES
+    from .generation.opening import Opener
 
-    return SCHEMES[execution.scheme](problem, settings, execution, engine == "jit", notify)
+    return Opener(problem, settings, execution, _is_compiled(execution), notify).empty()
+
+
+@standard_arithmetic()
+def unpack_population(
+    problem: Problem,
+    settings: Settings,
+    execution: Execution,
+    notify: Callable[[str], None],
+    packed: Packed,
+) -> Population:
+    """The population that `Packs.packed` gave, under any engine and scheme."""
+    from .generation.auto_population import move_trees
+    from .generation.opening import Opener
+
+    opener = Opener(problem, settings, execution, _is_compiled(execution), notify)
+    with ExitStack() as on_failure:
+        shared = on_failure.enter_context(closing(opener.shared()))
+        shared.unpack(packed)
+        if execution.scheme in ("shared", "auto") and execution.engine != "reference":
+            on_failure.pop_all()
+            return shared if execution.scheme == "shared" else opener.auto(shared)
+        flat = on_failure.enter_context(closing(open_population(problem, settings, execution)))
+        packed.check_memory(packed.kept_size)
+        move_trees(shared, flat, packed.check_memory)
+        on_failure.pop_all()
+    shared.close()
+    return flat
+
+
+def _is_compiled(execution: Execution) -> bool:
+    return choose_engine(execution.engine) == "jit"

@@ -12,7 +12,7 @@ from .._core.settings import Settings
 from .evaluation.evaluator import Evaluator
 from .generation.children import score_one
 from .generation.jobs import load_jobs
-from .generation.state import FlatWorker, new_run, new_workers
+from .generation.state import FlatWorker, new_run, worker_maker
 from .runtime.memory import discard_all
 
 
@@ -22,7 +22,8 @@ def _scored(
 ) -> Evaluator:
     assert alphabet.is_tree(code)
     settings = dataclasses.replace(settings, population=1, elite=0, initial_trees=())
-    (worker,) = new_workers(new_run(1, 1, 1, keeps_edits=False), settings, alphabet, cases)
+    run = new_run(1, 1, 1, keeps_edits=False)
+    worker = worker_maker(FlatWorker, run, settings, alphabet, cases)(0)
     try:
         worker.trees.blank(worker.donation_slot, len(code))[:] = code
         with np.errstate(all="ignore"):

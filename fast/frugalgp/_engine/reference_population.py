@@ -24,7 +24,7 @@ from .._core import float_mode
 from .._core.alphabet import Alphabet
 from .._core.arrays import Bytes, Doubles, Ints
 from .._core.errors import OutOfMemoryError
-from .._core.population import Abandoned, Work
+from .._core.population import Abandoned, KeepsCopies, Work
 from .._core.problem import Cases, Problem
 from .._core.settings import Execution, Loss, Settings
 
@@ -108,8 +108,10 @@ def _options(settings: Settings) -> _StoppableOptions:
     return _StoppableOptions(**values)
 
 
-class ReferencePopulation:
-    """A `Population` that the reference evolves. It runs fitness-first as two-chains."""
+class ReferencePopulation(KeepsCopies):
+    """A `Population` that the reference evolves. Two-chains stands in for the newer schemes."""
+
+    storage = "flat"
 
     def __init__(self, problem: Problem, settings: Settings, execution: Execution) -> None:
         # Only so that bad input gets the same message from every engine.

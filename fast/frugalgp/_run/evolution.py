@@ -1,27 +1,26 @@
 """One population through its generations, with the best tree that it has produced."""
 
 import hashlib
-import math
 import struct
+import threading
 import time
-from collections.abc import Callable, Iterator
-
-import numpy as np
+from collections.abc import Callable
+from functools import partial
 
 from .._core.alphabet import Alphabet
-from .._core.arrays import Bytes
 from .._core.errors import OutOfMemoryError
 from .._core.machine import resident_bytes
-from .._core.population import Abandoned, Population
+from .._core.population import Abandoned
 from .._core.problem import Problem
-from .._core.settings import Execution, Settings, real_number, whole_number
+from .._core.settings import Execution, Settings
 from .._core.tree import Tree
-from .._engine.engines import choose_engine, open_population
+from .._engine.engines import choose_engine, open_population, unpack_population
 from .budget import Budget
+from .checkpoint.population_sections import SavedGeneration, write_population
 from .checkpoint.sections import Reader, Writer
-from .controls import MAX_GENERATIONS, Notify, ignore
+from .controls import Notify, ignore
 from .evolving import memory_advice
-from .records import Best, Generation
+from .records import Best, Generation, Standing
 
 _SLICE = 1 << 24  # bytes hashed between two questions to `should_stop`
 
@@ -43,15 +42,29 @@ class Evolution:
         self.population = open_population(problem, settings, execution, notify)
         self.generation = -1
         """The last generation completed."""
-        self.best: Best | None = None
+        self.standing: Standing | None = None
+        self._keeping, self._notify = threading.Lock(), notify
         self._largest = settings.initial_nodes or 0
         self._planning_seconds = 0.0
         self._budget = budget or Budget(None)
 
     @property
+    def best(self) -> Best | None:
+        """The best tree so far, which shared storage has to copy out. Any thread may ask."""
+        with self._keeping:
+            if (standing := self.standing) is None:
+                return None
+            try:
+                tree = Tree(self.population.kept(), self.alphabet)
+            except MemoryError:
+                refusal = f"No memory is left for the best tree, of {standing.nodes:,} nodes."
+                raise OutOfMemoryError(refusal) from None
+            return Best(tree, standing.fitness, standing.generation)
+
+    @property
     def island_fitness(self) -> tuple[float, ...]:
         """The best fitness so far, as that of the only island."""
-        return (self.best.fitness,) if self.best else ()
+        return (self.standing.fitness,) if self.standing else ()
 
     def advance(self, should_stop: Callable[[], bool]) -> Generation:
         """Make the next generation. If that is `Abandoned`, only `best` remains of use."""
@@ -93,15 +106,17 @@ class Evolution:
             engine=self.engine,
             scheme=self.execution.scheme,
             threads=self.execution.threads,
+            storage=population.storage if self.execution.scheme == "auto" else None,
         )
 
     def _consider(self, index: int, fitness: float, size: int) -> float:
-        """Copy an individual out if it is the best so far, and return the best fitness."""
-        if self.best is not None and self.best.fitness <= fitness:
-            return self.best.fitness
-        self.best = None  # first, because there may be no room for two such trees
-        code = copy_tree(self.population, index, size)
-        self.best = Best(Tree(code, self.alphabet), fitness, self.generation + 1)
+        """Keep an individual if it is the best so far, and return the best fitness."""
+        if self.standing is not None and self.standing.fitness <= fitness:
+            return self.standing.fitness
+        with self._keeping:
+            self.standing = None  # the last is gone, even if there is no room for this one
+            self.population.keep(index, size)
+            self.standing = Standing(fitness, self.generation + 1, size)
         return fitness
 
     def growth_bytes(self) -> int:
@@ -110,8 +125,9 @@ class Evolution:
         trees = self.population.forecast_bytes() - self.population.held_bytes()
         # A forecast may choose the parents, and that is part of the next generation's time.
         self._planning_seconds += time.perf_counter() - start
-        best = self._largest - (len(self.best.tree) if self.best else 0)
-        return max(trees, 0) + max(best, 0)
+        kept = self.standing.nodes if self.standing else 0
+        copied = kept if self.population.storage == "flat" else 0  # else it is when the run ends
+        return max(trees, 0) + max(self._largest, kept) - copied
 
     def shortfall(self) -> str | None:
         """None if the next generation fits the budget, and otherwise the figures in words."""
@@ -134,33 +150,15 @@ class Evolution:
 
     def save(self, writer: Writer) -> None:
         """Write the generation just made, and the best tree."""
-        assert self.best is not None
-        population = self.population
-        tree, fitness, born = self.best
-        writer.json(
-            {
-                "generation": self.generation,
-                "best_generation": born,
-                "best_fitness": fitness if math.isfinite(fitness) else None,
-            }
-        )
-        writer.array(tree.code, "u1")
-        writer.array(population.fitness, "<f8")
-        writer.array(population.sizes, "<i8")
-        writer.section(int(population.sizes.sum()), self._all_pieces())
+        assert self.standing is not None
+        write_population(writer, self.population, self.standing)
 
     def saved(self) -> None:
         """There is nothing to tidy, since the checkpoint holds everything."""
 
-    def _all_pieces(self) -> Iterator[Bytes]:
-        for index in range(self.settings.population):
-            yield from self.population.pieces(index)
-
     def load(self, reader: Reader, generation: int, has_migrants: bool = False) -> None:
-        """Take up what `save` wrote at the end of a file, checking all of it.
-
-        `advance` must come next. A migrant may be fitter than any tree that was born here.
-        """
+        """Take up what `save` wrote at the end of a file, checking all of it. `advance` is next."""
+        self.generation = generation
         refusal = f"{reader.path} does not fit in memory. {memory_advice(self)}"
 
         def check_memory(count: int) -> None:
@@ -168,45 +166,17 @@ class Evolution:
                 raise OutOfMemoryError(refusal)
 
         reader.check_memory = check_memory
-        with reader.parsing():
-            state = reader.json()
-            if whole_number("generation", state["generation"], 0, MAX_GENERATIONS) != generation:
-                raise reader.damaged("it names two generations")
-            born = whole_number("best_generation", state["best_generation"], 0, generation)
-            best = math.inf if state["best_fitness"] is None else state["best_fitness"]
-            best = real_number("best_fitness", best, -math.inf, math.inf)
-        code = reader.array("u1")
-        fitness = reader.array("<f8", self.settings.population)
-        sizes = reader.array("<i8", self.settings.population)
-        if not self.alphabet.is_tree(code):
-            raise reader.damaged("the best tree is not a tree")
-        lowest = fitness.min()
-        if not (best > -math.inf and lowest > -math.inf and (has_migrants or best <= lowest)):
-            raise reader.damaged("a fitness is impossible")
-        if not 1 <= sizes.min() <= sizes.max() <= self.settings.node_limit:
-            raise reader.damaged("a tree's size is impossible")
-
-        def fill(index: int, buffer: Bytes) -> None:
-            reader.read_into(buffer)
-            if not self.alphabet.is_tree(buffer):
-                raise reader.damaged(f"individual {index} is not a tree")
-
-        with reader.section(sum(map(int, sizes))):  # in Python's integers, which cannot wrap
-            self.population.restore(generation, fitness, sizes, fill)
+        saved = SavedGeneration.read(reader, generation, self.settings, has_migrants)
+        if saved.best_code is None:
+            self.population.close()
+            inputs = self.problem, self.settings, self.execution, self._notify
+            self.population = saved.unpack(reader, partial(unpack_population, *inputs))
+        else:
+            saved.restore(reader, self.population, self.alphabet)
         reader.end()
-        self.generation, self._largest = generation, int(sizes.max())
-        self.best = Best(Tree(code, self.alphabet), best, born)
+        self.standing, self._largest = saved.best, int(saved.sizes.max())
 
     def close(self) -> None:
         """End the threads and give the population's memory back."""
-        self.population.close()
-
-
-def copy_tree(population: Population, index: int, size: int) -> Bytes:
-    """An individual's nodes, in memory of their own."""
-    code = np.empty(size, np.uint8)
-    at = 0
-    for piece in population.pieces(index):
-        code[at : at + len(piece)] = piece
-        at += len(piece)
-    return code
+        with self._keeping:
+            self.population.close()

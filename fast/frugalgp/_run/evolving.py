@@ -48,10 +48,13 @@ class Evolving(Protocol):
 
 def memory_advice(evolving: Evolving) -> str:
     """What would let this run fit in memory."""
-    helps = ["more memory"]
-    if evolving.execution.scheme != "fitness-first":
+    helps, is_new = ["more memory"], evolving.generation < 0  # new trees have nothing to share
+    scheme = evolving.execution.scheme
+    if scheme not in ("fitness-first", "shared", "auto") or (scheme != "fitness-first" and is_new):
         helps.append("--scheme fitness-first")
+    if scheme not in ("shared", "auto") and not is_new:
+        helps.append("--scheme auto")
     if evolving.execution.threads > 1:
         helps.append("fewer --threads")
-    size = "--max-nodes" if evolving.generation >= 0 else "--initial-nodes"
+    size = "--initial-nodes" if is_new else "--max-nodes"
     return f"Try {', '.join(helps)}, or a new run with a lower --population or {size}."

@@ -53,6 +53,8 @@ class Generation(NamedTuple):
     """How many islands the record covers, if the run is one of islands."""
     migration_seconds: float | None = None
     """With islands: the part of `seconds` that went on the migration after this generation."""
+    storage: str | None = None
+    """How the trees were held, "flat" or "shared", if the scheme is `auto`."""
 
     def as_json(self) -> dict[str, object]:
         """The fields of this generation's line in the log."""
@@ -61,6 +63,14 @@ class Generation(NamedTuple):
             if not math.isfinite(fields[name]):
                 fields[name] = None
         return fields
+
+
+class Standing(NamedTuple):
+    """What is known of the best individual so far without copying its nodes."""
+
+    fitness: float
+    generation: int
+    nodes: int
 
 
 class Best(NamedTuple):

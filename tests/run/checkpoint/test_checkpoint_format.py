@@ -62,7 +62,7 @@ def test_what_is_written_is_what_is_documented():
     result = resume(VERSION_1, generations=4)
     data = Path("the.ckpt").read_bytes()
     sections = split(data)
-    assert join(sections) == data
+    assert join(sections, 2) == data
     assert json.loads(sections[STATE])["generation"] == 4
     assert sections[BEST] == result.best.code.tobytes()
     assert np.frombuffer(sections[SIZES], "<i8").sum() == len(sections[TREES])
@@ -87,7 +87,7 @@ def test_every_flipped_bit_is_refused_by_name(step):
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (join(split(VERSION_1), version=2), "format 2, newer"),
+        (join(split(VERSION_1), version=3), "format 3, newer"),
         (VERSION_1 + b"\n", "bytes after its end"),
         (forged(TREES, lambda old: old[:-1] + b"\0"), "individual 7 is not a tree"),
         (forged(TREES, lambda old: b"\7" + old[1:]), "individual 0 is not a tree"),
@@ -161,4 +161,4 @@ def test_a_large_piece_has_the_same_checksum_with_or_without_a_thread(monkeypatc
     piece = np.arange(20_000_000, dtype=np.uint8)
     with Path("large").open("wb") as file:
         Writer(file, lambda: False).array(piece, "u1")
-    assert Path("large").read_bytes() == join([piece.tobytes()])
+    assert Path("large").read_bytes() == join([piece.tobytes()], 2)

@@ -47,9 +47,10 @@ def test_a_resumed_run_equals_an_uninterrupted_one(engine, logged):
     whole = frugalgp.run(PROBLEM, EVERY_OPTION, NUMPY, generations=8, digest=True, log="whole")
     first = Execution(engine=engine, scheme="fitness-first")
     frugalgp.run(PROBLEM, EVERY_OPTION, first, generations=0, digest=True, log="l", checkpoint="c")
-    for step, scheme in enumerate(["two-chains", "fitness-first", "two-populations"], 1):
+    schemes = ["two-chains", "shared", "fitness-first", "shared", "auto", "two-populations"]
+    for step, scheme in enumerate(schemes, 1):
         execution = Execution(engine=engine, scheme=scheme, threads=step)
-        frugalgp.resume("c", execution, generations=2 * step)
+        frugalgp.resume("c", execution, generations=step)
     assert outcome(frugalgp.resume("c", NUMPY, generations=8)) == outcome(whole)
     assert logged("l", "digest") == logged("whole", "digest")
     assert logged("l", "best_so_far") == logged("whole", "best_so_far")

@@ -56,12 +56,14 @@ def test_each_island_keeps_its_own_bound():
     assert all(13 <= record.peak_buffers <= 16 for record in records[1:])
 
 
-def test_a_large_best_tree_is_fetched_when_the_run_ends():
-    result, records = evolve(Settings(population=5, initial_nodes=70_001), generations=0, islands=2)
+@pytest.mark.parametrize("scheme", ["two-chains", "shared"])
+def test_a_large_best_tree_is_fetched_when_the_run_ends(scheme):
+    large, how = Settings(population=5, initial_nodes=70_001), Execution(scheme=scheme)
+    result, records = evolve(large, how, generations=0, islands=2)
     assert (len(result.best), result.best_fitness) == (70_001, records[0].best_fitness)
 
 
-@pytest.mark.parametrize("scheme", ["two-chains", "fitness-first"])
+@pytest.mark.parametrize("scheme", ["two-chains", "fitness-first", "shared"])
 @pytest.mark.parametrize("stop", [0, 2, 3])
 def test_a_resumed_run_equals_an_unbroken_one(stop, scheme):
     whole, records = evolve(**MOVING)

@@ -25,6 +25,11 @@ class EvaluationPolicy:
         self._resting, self._on_trial = 0, False
         self._trials, self._saving = 0, 0.0
 
+    @property
+    def climbs(self) -> bool:
+        """Whether any tree may ever be climbed."""
+        return self._evaluation != "full"
+
     def threshold(self, nodes: int) -> int:
         """The least size of tree to climb, given the nodes in the parents (0 if there are none)."""
         if self._evaluation != "auto":

@@ -25,6 +25,7 @@ _LEVELS_FROM = 3000  # nodes
 _STRETCH_VALUES = 48 << 18  # nodes × rows taken at once, which bounds the temporaries
 _MOST_ROWS = 16384  # in a block, so that the stack stays in the cache
 _LEAF_ROWS = 256
+_MOST_PIECES = 256
 
 
 def interpret(evaluator: Evaluator, nodes: int, out: Floats) -> None:
@@ -34,11 +35,15 @@ def interpret(evaluator: Evaluator, nodes: int, out: Floats) -> None:
     for first in range(0, data.rows, block):
         rows = slice(first, first + block)
         stack: list[Floats] = []
+        pieces: list[Bytes] = []  # those of a rope are short, and are better taken together
         for address, count, _ in stretches:
             if count:
-                _run(evaluator, bytes_at(address, count), rows, stack)
-            else:
+                pieces.append(bytes_at(address, count))
+            if not count or len(pieces) == _MOST_PIECES:
+                _run(evaluator, pieces, rows, stack)
+            if not count:
                 stack.append(floats_at(address, data.rows)[rows])
+        _run(evaluator, pieces, rows, stack)
         out[rows] = stack[0]
 
 
@@ -47,8 +52,12 @@ def _leaves(data: Data) -> tuple[Floats, Floats]:
     return data.columns.reshape(-1, data.rows), data.constants[::LANES, np.newaxis]
 
 
-def _run(evaluator: Evaluator, nodes: Bytes, rows: slice, stack: list[Floats]) -> None:
-    data = evaluator.data
+def _run(evaluator: Evaluator, pieces: list[Bytes], rows: slice, stack: list[Floats]) -> None:
+    """Interpret these pieces, which are listed last first, and empty the list."""
+    if not pieces:
+        return
+    data, nodes = evaluator.data, np.concatenate(pieces[::-1]) if pieces[1:] else pieces[0]
+    pieces.clear()
     longest = _STRETCH_VALUES // min(data.rows, _MOST_ROWS)
     count = -(-len(nodes) // longest)
     for stretch in reversed(range(count)):

@@ -28,6 +28,11 @@ def create_one(worker: Worker) -> None:
     create(worker.breeder, worker.trees, worker.subject, worker.donation_slot)
 
 
+def seal_one(worker: Worker) -> None:
+    """Seal what the master has written in the `blank` of slot `worker.subject`."""
+    worker.trees.seal(worker.subject)
+
+
 def score_one(worker: Worker) -> None:
     """Evaluate the tree in the worker's donation slot."""
     score(worker.evaluator, worker.trees, worker.donation_slot)

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
 from ..runtime.control import Bell, linger
-from . import children, fitness_first, two_chains
-from .state import FlatWorker, Worker
+from . import children, fitness_first, sharing, two_chains
+from .state import FlatWorker, SharedWorker, Worker
 
 Job: TypeAlias = Callable[[Any], None]
 
@@ -13,12 +13,15 @@ _TWO_CHAINS: tuple[Job, ...] = (
     children.select_all,
     children.select_share,
     children.adopt_buffers,
+    children.seal_one,
     two_chains.populate,
     two_chains.queue,
     two_chains.breed,
+    two_chains.breed_in_line,
 )
 _JOBS: dict[type[Worker], tuple[Job, ...]] = {
     FlatWorker: (*_TWO_CHAINS, children.create_one, children.score_one, *fitness_first.JOBS),
+    SharedWorker: (*_TWO_CHAINS, *sharing.JOBS),
 }
 
 
@@ -32,5 +35,6 @@ def load_jobs(
     from ..evaluation import jit_interpreter, jit_kernels  # noqa: F401
     from ..runtime.jit import compile_jobs
     from ..storage import jit_scans  # noqa: F401
+    from ..storage.shared import jit_rope  # noqa: F401
 
     return compile_jobs(_JOBS[kind], kind, notify) | compile_jobs((linger,), Bell)

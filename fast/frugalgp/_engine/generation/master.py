@@ -3,12 +3,13 @@
 import time
 import weakref
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from typing import Generic
 
 import numpy as np
 
 from ..._core.alphabet import Alphabet
-from ..._core.arrays import Doubles, Ints
+from ..._core.arrays import Bytes, Doubles, Ints
 from ..._core.float_mode import standard_arithmetic
 from ..._core.machine import usable_cores
 from ..._core.population import Abandoned, Work
@@ -17,22 +18,25 @@ from ..._core.settings import Execution, Settings
 from ..evaluation.policy import EvaluationPolicy
 from ..evaluation.user_loss import as_c_function
 from ..runtime.control import Stopped, linger
-from ..runtime.memory import discard_all, trim_heap
+from ..runtime.memory import discard_all, serve_from_heap, trim_heap
 from ..runtime.native import function_address
 from ..runtime.thread_pool import ThreadPool
-from ..storage.slots import INDEX_SHARE, MOST_MARKS, empty
-from . import children
+from . import children, two_chains
 from .jobs import Job, load_jobs
-from .state import FlatWorker, new_run, new_workers
+from .state import W, new_run, worker_maker
 
 _BRIEF_SECONDS = 0.02
+_PREFETCH_FROM = 20_000  # trees; fewer small ones stay in the cache
+_LEAST_WORK, _MOST_WORK = 4000, 200_000  # node-cases a child; the first takes as long as building
+_TEMPORARY_BYTES = 16 << 20
 _SORT_FROM = 2000  # mean nodes; below it the slowest tree is over before sorting would be
-_DRIFT, _LEAST_DRIFT = 0.1, 2**19  # a share of the nodes, and a count
 
 
-class FastPopulation(ABC):
-    """What the schemes have in common. Each subclass is a `Population`."""
+class FastPopulation(ABC, Generic[W]):
+    """The paper's scheme, on whatever storage a subclass gives it. Each is a `Population`."""
 
+    storage: str
+    worker_kind: type[W]
     keeps_edits = False
 
     def __init__(
@@ -47,14 +51,18 @@ class FastPopulation(ABC):
         self.threads = execution.threads
         self.buffer_limit = self._count_buffers(settings.population)
         self.run = new_run(settings.population, self.buffer_limit, self.threads, self.keeps_edits)
-        self.run.surveys = compiled
-        self.workers = new_workers(self.run, settings, alphabet, cases)
+        self.run.surveys = self._is_compiled = compiled
+        self.run.looks_ahead = compiled and settings.population >= _PREFETCH_FROM
+        self._new_worker = worker_maker(self.worker_kind, self.run, settings, alphabet, cases)
+        self.workers = [self._new_worker(number) for number in range(self.threads)]
         first, data = self.workers[0], self.workers[0].evaluator.data
-        self.plan, self.slots = first.breeder.plan, first.trees.slots
-        self._jobs = load_jobs(FlatWorker, compiled, notify)
+        self.plan = first.breeder.plan
+        self._jobs = load_jobs(self.worker_kind, compiled, notify)
+        if not compiled:  # or threads queue in the kernel to fault their temporaries in again
+            serve_from_heap(_TEMPORARY_BYTES)
         lingers = self._jobs.get(linger) if 1 < self.threads <= usable_cores() else None
         self._pool = ThreadPool(self.workers, self.run.control, lingers)
-        self._finalizer = weakref.finalize(self, _close, self._pool, self.workers)
+        self._finalizer = weakref.finalize(self, self._close, self._pool, self.workers, self._jobs)
         self._has_user_loss = callable(settings.loss)
         if callable(settings.loss):
             evaluators = [worker.evaluator for worker in self.workers]
@@ -76,7 +84,7 @@ class FastPopulation(ABC):
         self._is_planned = self._is_brief = False
         self._worker_seconds = self._parallel_seconds = 0.0
         self._should_stop: Callable[[], bool] = bool
-        self._nodes = self._settled_nodes = 0
+        self.nodes = 0
         self._held: int | None = None  # asked for several times a generation
 
     @standard_arithmetic()
@@ -87,7 +95,7 @@ class FastPopulation(ABC):
         self._should_stop, self._held = should_stop, None
         self._worker_seconds = self._parallel_seconds = 0.0
         pool.max_used = pool.used
-        run.incremental_from = self._policy.threshold(self._nodes)
+        run.incremental_from = self._least_to_climb()
         for worker in self.workers:
             worker.evaluator.interpreted = 0
         try:
@@ -102,33 +110,40 @@ class FastPopulation(ABC):
         may_be_long = self._selection_is_long or self._has_user_loss
         self._is_brief = self._parallel_seconds < _BRIEF_SECONDS and not may_be_long
         interpreted = sum(worker.evaluator.interpreted for worker in self.workers)
-        self._nodes = int(run.size.sum())
-        self._policy.observe(interpreted, self._nodes)
+        self.nodes = int(run.size.sum())
+        self._policy.observe(interpreted, self.nodes)
         self._give_back_memory()
         return Work(interpreted, pool.max_used, self._worker_seconds, self._parallel_seconds)
 
     def held_bytes(self) -> int:
         """Memory now held for trees, with their indexes and the workers' stacks."""
         if self._held is None:
-            blocks = self.slots.code, self.slots.marks, *(worker.scratch for worker in self.workers)
-            self._held = sum(int(each.capacity.sum()) for each in blocks)
+            scratch = sum(int(worker.scratch.capacity.sum()) for worker in self.workers)
+            self._held = self._tree_bytes() + scratch
         return self._held
 
-    def forecast_bytes(self) -> int:
-        """The trees that the plan leads us to expect, and the largest in each spare buffer."""
-        run, size = self.run, len(self.sizes)
-        if self.generation < 0:
-            largest = self.workers[0].breeder.rules.uniform_size or 64
-            nodes = int(size * largest * (0.7 if self.keeps_edits else 1))
-        elif self._selection_is_long:
-            largest = int(self.sizes.max())
-            nodes = min(2 * self._nodes, size * largest) + self._nodes * (not run.frees_parents)
-        else:
-            self._select()
-            largest, nodes = int(self.sizes.max()), int(1.05 * self._expected_nodes())
-        index = min(INDEX_SHARE * nodes, MOST_MARKS * self.slots.mark_bytes * size)
-        spares = 2 * min(self.threads, size) * largest
-        return max(self.held_bytes(), int(1.03 * nodes + index) + 64 * size + spares)
+    @abstractmethod
+    def pieces(self, index: int) -> Iterator[Bytes]:
+        """An individual's nodes."""
+
+    def restore(
+        self, generation: int, fitness: Doubles, sizes: Ints, fill: Callable[[int, Bytes], None]
+    ) -> None:
+        """Start from a saved generation."""
+        self._load(generation, fitness, sizes)
+        worker = self.workers[0]
+        for index, size in enumerate(sizes.tolist()):
+            self.run.schedule.child_buffer[index] = slot = children.borrow(worker)
+            fill(index, worker.trees.blank(slot, size))
+            self._seal(slot)
+        self._alone(children.adopt_buffers)
+
+    def replace(self, index: int, code: Bytes, fitness: float) -> None:
+        """Put a tree in an individual's place."""
+        slot = self.run.schedule.child_buffer[index]
+        self.workers[0].trees.blank(slot, len(code))[:] = code
+        self._seal(slot)
+        self._record_replacement(index, len(code), fitness)
 
     def close(self) -> None:
         """End the threads and give the memory back."""
@@ -138,23 +153,46 @@ class FastPopulation(ABC):
     def _count_buffers(self, size: int) -> int:
         return size + 2 * self.threads
 
-    @abstractmethod
+    def _least_to_climb(self) -> int:
+        return self._policy.threshold(self.nodes)
+
     def _populate(self) -> None:
         """Make generation 0."""
+        self._together(two_chains.populate)
+        self._alone(children.adopt_buffers)
 
-    @abstractmethod
     def _breed(self) -> None:
         """Make any later generation."""
+        self._turn_over()
+        self._largest_first(self.run.schedule.mum)
+        self._alone(two_chains.queue)
+        self._breed_children()
+        self._alone(children.adopt_buffers)
 
-    @abstractmethod
-    def _expected_nodes(self) -> int:
-        """About how many nodes will be held once the plan is carried out."""
+    def _breed_children(self) -> None:
+        self.run.line.built = 0
+        self._together(two_chains.breed_in_line if self._one_builds() else two_chains.breed)
+
+    def _one_builds(self) -> bool:
+        """Whether one worker could keep all the rest busy, and the children are brief."""
+        run = self.run
+        work = self.nodes * self.workers[0].evaluator.data.rows / len(run.size)
+        return bool(
+            self._is_compiled
+            and run.frees_parents
+            and 2 * _LEAST_WORK <= self.threads * _LEAST_WORK <= work <= _MOST_WORK
+            and run.parent_size.max() < run.incremental_from
+        )
+
+    def _seal(self, slot: int) -> None:
+        self.workers[0].subject = slot
+        self._alone(children.seal_one)
 
     def _load(self, generation: int, fitness: Doubles, sizes: Ints) -> None:
         assert self.generation < 0, "only a new population can be restored"
         self.generation = self.plan.generation = generation
         self.run.fitness[:], self.run.size[:] = fitness, sizes
-        self._nodes, self._held = int(sizes.sum()), None
+        self.nodes, self._held = int(sizes.sum()), None
 
     def _record_replacement(self, index: int, size: int, fitness: float) -> None:
         self.run.size[index], self.run.fitness[index] = size, fitness
@@ -171,6 +209,8 @@ class FastPopulation(ABC):
             self.plan.elite[:] = entrants[np.argsort(self.fitness[entrants], kind="stable")[:elite]]
         if self._selection_is_long:
             self._together(children.select_share)
+        elif self.run.looks_ahead and self.threads > 1:  # long enough to share, but not to stop
+            self._pool.run(self._jobs[children.select_share], bool, is_brief=True)
         else:
             self._alone(children.select_all)
         self._is_planned = True
@@ -185,7 +225,7 @@ class FastPopulation(ABC):
 
     def _largest_first(self, parents: Ints | slice) -> None:
         """Order the tasks by these parents' sizes, so that the last to finish is a small one."""
-        if self.threads > 1 and self._nodes >= _SORT_FROM * len(self.sizes):
+        if self.threads > 1 and self.nodes >= _SORT_FROM * len(self.sizes):
             self.run.order[:] = np.argsort(-self.run.parent_size[parents])
 
     def _alone(self, job: Job) -> None:
@@ -205,33 +245,24 @@ class FastPopulation(ABC):
         best = int(finished[self.fitness[finished].argmin()])
         return best, float(self.fitness[best])
 
+    @abstractmethod
+    def _tree_bytes(self) -> int:
+        """Memory now held for trees and their indexes."""
+
+    @abstractmethod
     def _give_back_memory(self) -> None:
-        """Once the trees have grown or shrunk enough, return the memory that this leaves unused."""
-        change = self._nodes - self._settled_nodes
-        if abs(change) < max(_DRIFT * self._nodes, _LEAST_DRIFT):
-            return
-        self._settled_nodes = self._nodes
-        if change < 0:
-            self._empty_idle_blocks()
-        trim_heap()
+        """After a generation, return what the trees no longer need."""
 
-    def _empty_idle_blocks(self) -> None:
-        """Busy blocks shrink as they are reused, but an idle one may not be used again for long."""
-        idle = np.ones(len(self.run.schedule.pool.next_free), bool)
-        idle[self.run.schedule.parent_buffer] = False
-        for slot in np.flatnonzero(idle & (self.slots.code.capacity[: len(idle)] > 0)).tolist():
-            empty(self.slots, slot)
-        for worker in self.workers:
+    @staticmethod
+    @abstractmethod
+    def _free_trees(workers: list[W], jobs: Mapping[Job, Job]) -> None:
+        """Give back all the trees' memory."""
+
+    @classmethod
+    def _close(cls, pool: ThreadPool, workers: list[W], jobs: Mapping[Job, Job]) -> None:
+        """End the threads, and only then give the memory back."""
+        pool.close()
+        cls._free_trees(workers, jobs)
+        for worker in workers:
             discard_all(worker.scratch)
-            for slot in (worker.donation_slot, worker.patch_slot, worker.spare_slot):
-                empty(self.slots, slot)
-
-
-def _close(pool: ThreadPool, workers: list[FlatWorker]) -> None:
-    """End the threads, and only then give the memory back."""
-    pool.close()
-    slots = workers[0].trees.slots
-    for blocks in (slots.code, slots.marks, *(worker.scratch for worker in workers)):
-        discard_all(blocks)
-    slots.size[:] = slots.mark_count[:] = 0
-    trim_heap()
+        trim_heap()

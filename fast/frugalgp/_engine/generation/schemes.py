@@ -1,53 +1,92 @@
-"""The three ways of holding a population, as the master thread runs them."""
+"""The three ways of holding flat trees, as the master thread runs them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
 from ..._core.arrays import Bytes, Doubles, Ints
-from ..storage.slots import code_of, empty
+from ..._core.population import KeepsCopies
+from ..runtime.memory import discard_all, trim_heap
+from ..storage.slots import INDEX_SHARE, MOST_MARKS, Slots, code_of, empty
 from ..storage.trees import NO_SLOT, UNSETTLED, Edit
-from . import children, fitness_first, two_chains
+from . import children, fitness_first
 from .children import borrow
 from .fitness_first import is_parent, load_edit, save_edit
+from .jobs import Job
 from .master import FastPopulation
+from .state import FlatWorker
+
+_DRIFT, _LEAST_DRIFT = 0.1, 2**19  # a share of the nodes, and a count
 
 
-class TwoChains(FastPopulation):
+class TwoChains(KeepsCopies, FastPopulation[FlatWorker]):
     """The paper's scheme: M + 2N buffers."""
+
+    storage, worker_kind = "flat", FlatWorker
+    _settled_nodes = 0
+
+    @property
+    def slots(self) -> Slots:
+        """Where the trees are."""
+        return self.workers[0].trees.slots
 
     def pieces(self, index: int) -> Iterator[Bytes]:
         """An individual's nodes."""
         yield code_of(self.slots, self.run.schedule.child_buffer[index])
 
-    def restore(
-        self, generation: int, fitness: Doubles, sizes: Ints, fill: Callable[[int, Bytes], None]
-    ) -> None:
-        """Start from a saved generation."""
-        self._load(generation, fitness, sizes)
-        worker = self.workers[0]
-        for index, size in enumerate(sizes.tolist()):
-            self.run.schedule.child_buffer[index] = slot = borrow(worker)
-            fill(index, worker.trees.blank(slot, size))
-        self._alone(children.adopt_buffers)
+    def drop(self, index: int) -> None:
+        """Free an individual that has been copied to another population."""
+        empty(self.slots, self.run.schedule.child_buffer[index])
 
-    def replace(self, index: int, code: Bytes, fitness: float) -> None:
-        """Put a tree in an individual's place."""
-        self.workers[0].trees.blank(self.run.schedule.child_buffer[index], len(code))[:] = code
-        self._record_replacement(index, len(code), fitness)
+    def forecast_bytes(self) -> int:
+        """The trees that the plan leads us to expect, and the largest in each spare buffer."""
+        run, size = self.run, len(self.sizes)
+        if self.generation < 0:
+            largest = self.workers[0].breeder.rules.uniform_size or 64
+            nodes = int(size * largest * (0.7 if self.keeps_edits else 1))
+        elif self._selection_is_long:
+            largest = int(self.sizes.max())
+            nodes = min(2 * self.nodes, size * largest) + self.nodes * (not run.frees_parents)
+        else:
+            self._select()
+            largest, nodes = int(self.sizes.max()), int(1.05 * self._expected_nodes())
+        index = min(INDEX_SHARE * nodes, MOST_MARKS * self.slots.mark_bytes * size)
+        spares = 2 * min(self.threads, size) * largest
+        return max(self.held_bytes(), int(1.03 * nodes + index) + 64 * size + spares)
 
-    def _populate(self) -> None:
-        self._together(two_chains.populate)
-        self._alone(children.adopt_buffers)
+    def _tree_bytes(self) -> int:
+        return int(self.slots.code.capacity.sum() + self.slots.marks.capacity.sum())
 
-    def _breed(self) -> None:
-        self._turn_over()
-        self._largest_first(self.run.schedule.mum)
-        self._alone(two_chains.queue)
-        self._together(two_chains.breed)
-        self._alone(children.adopt_buffers)
+    def _give_back_memory(self) -> None:
+        """Once the trees have grown or shrunk enough, return the memory that this leaves unused."""
+        change = self.nodes - self._settled_nodes
+        if abs(change) < max(_DRIFT * self.nodes, _LEAST_DRIFT):
+            return
+        self._settled_nodes = self.nodes
+        if change < 0:
+            self._empty_idle_blocks()
+        trim_heap()
+
+    def _empty_idle_blocks(self) -> None:
+        """Busy blocks shrink as they are reused, but an idle one may not be used again for long."""
+        idle = np.ones(len(self.run.schedule.pool.next_free), bool)
+        idle[self.run.schedule.parent_buffer] = False
+        for slot in np.flatnonzero(idle & (self.slots.code.capacity[: len(idle)] > 0)).tolist():
+            empty(self.slots, slot)
+        for worker in self.workers:
+            discard_all(worker.scratch)
+            for slot in (worker.donation_slot, worker.patch_slot, worker.spare_slot):
+                empty(self.slots, slot)
+
+    @staticmethod
+    def _free_trees(workers: list[FlatWorker], jobs: Mapping[Job, Job]) -> None:
+        slots = workers[0].trees.slots
+        discard_all(slots.code)
+        discard_all(slots.marks)
+        slots.size[:] = slots.mark_count[:] = 0
 
     def _expected_nodes(self) -> int:
+        """About how many nodes will be held once the plan is carried out."""
         return int(self.sizes[self.run.schedule.mum].sum())
 
 
@@ -65,7 +104,7 @@ class TwoPopulations(TwoChains):
         return super()._expected_nodes() + int(self.sizes.sum())
 
 
-class FitnessFirst(FastPopulation):
+class FitnessFirst(TwoChains):
     """Only mums are built: about 0.63M + N buffers at most, unless elitism keeps more."""
 
     keeps_edits = True
@@ -153,10 +192,3 @@ class FitnessFirst(FastPopulation):
         is_mum = np.zeros(len(self.sizes), bool)
         is_mum[self.run.schedule.mum] = True
         return int(self.sizes[is_mum].sum())
-
-
-SCHEMES: dict[str, type[TwoChains | FitnessFirst]] = {
-    "two-chains": TwoChains,
-    "fitness-first": FitnessFirst,
-    "two-populations": TwoPopulations,
-}

@@ -1,5 +1,8 @@
 """What a run's workers share (`Run`), and what each has to itself (`Worker`)."""
 
+from collections.abc import Callable, Iterator
+from typing import Any, TypeAlias, TypeVar
+
 import numpy as np
 
 from ..._core.alphabet import Alphabet
@@ -10,15 +13,19 @@ from ..breeding.rules import Breeder, Plan, new_breeder, new_rules
 from ..evaluation.evaluator import Evaluator, new_data, new_evaluator
 from ..runtime.control import Control
 from ..runtime.memory import Blocks, new_blocks
-from ..runtime.scratch import scratch_spaces
+from ..runtime.scratch import Scratch, scratch_spaces
 from ..runtime.struct import Struct, ints
 from ..scheme.buffers import init_exprs
 from ..scheme.schedule import Schedule, new_schedule
 from ..storage.flat import FlatTrees, flat_trees
-from ..storage.slots import new_slots
+from ..storage.shared.packing import Packer, new_packer
+from ..storage.shared.shared_trees import SharedTrees, shared_trees
 from ..storage.trees import Edit, Trees
 
-_WORKER_SLOTS, _SCRATCH_SPACES = 3, 8
+_WORKER_SLOTS, _SCRATCH_SPACES = 3, 11
+
+Storage: TypeAlias = Callable[[Iterator[Scratch]], dict[str, Any]]
+"""Gives one worker its fields for reaching the trees."""
 
 
 class Edits(Struct):
@@ -45,6 +52,13 @@ class Counter(Struct):
     claimed: int = 0
 
 
+class Line(Struct):
+    """The children in the order in which one worker has built them, for any to evaluate."""
+
+    children: Ints
+    built: int = 0
+
+
 class Run(Struct):
     """Everything that the workers share, but for the trees, the rules and the cases."""
 
@@ -52,6 +66,7 @@ class Run(Struct):
     schedule: Schedule
     edits: Edits
     tasks: Counter
+    line: Line
     order: Ints
     """The individuals, in the order in which workers should claim them."""
     fitness: Doubles
@@ -65,6 +80,8 @@ class Run(Struct):
     surveys: int = False
     """Whether the kernels can index a whole tree quickly. Else marks come only from climbs."""
     frees_parents: int = True
+    looks_ahead: int = False
+    """Whether prefetching pays."""
 
 
 class Worker(Struct):
@@ -83,12 +100,52 @@ class Worker(Struct):
     donation_slot: int
     patch_slot: int
     spare_slot: int
+    coming: Ints
+    prefetched: int = 0
+    """The children last prefetched for, and how many more to take before doing so again."""
+
+    @staticmethod
+    def storage(run: Run, alphabet: Alphabet, rows: int) -> Storage:
+        """Make a run's empty slots."""
+        raise NotImplementedError
 
 
 class FlatWorker(Worker):
     """A worker on flat trees."""
 
     trees: FlatTrees
+
+    @staticmethod
+    def storage(run: Run, alphabet: Alphabet, rows: int) -> Storage:
+        count, buffers = (
+            run.edits.first_patch + len(run.edits.mum),
+            len(run.schedule.pool.next_free),
+        )
+        view = flat_trees(count, buffers, rows, alphabet.first_leaf)
+        return lambda spaces: {"trees": view(spaces)}
+
+
+class SharedWorker(Worker):
+    """A worker on trees that share their storage."""
+
+    trees: SharedTrees
+    packer: Packer
+    position: int = 0
+    """How far a job on one tree has come."""
+
+    @staticmethod
+    def storage(run: Run, alphabet: Alphabet, rows: int) -> Storage:
+        view = shared_trees(run.edits.first_donation, rows, alphabet.first_leaf)
+        leaves = range(alphabet.first_leaf, alphabet.first_constant + len(alphabet.constants))
+        is_opcode = np.isin(np.arange(256), [*alphabet.functions, *leaves]).view(np.uint8)
+        slots = ints(len(run.size) + 1)
+        return lambda spaces: {
+            "trees": view(spaces),
+            "packer": new_packer(slots, is_opcode, spaces),
+        }
+
+
+W = TypeVar("W", bound=Worker)
 
 
 def new_run(size: int, buffers: int, threads: int, keeps_edits: bool) -> Run:
@@ -110,6 +167,7 @@ def new_run(size: int, buffers: int, threads: int, keeps_edits: bool) -> Run:
             next_sibling=ints(edited),
         ),
         tasks=Counter(),
+        line=Line(children=ints(size)),
         order=np.arange(size, dtype=np.int64),
         fitness=np.full(size, np.nan),
         size=ints(size),
@@ -119,28 +177,31 @@ def new_run(size: int, buffers: int, threads: int, keeps_edits: bool) -> Run:
     )
 
 
-def new_workers(run: Run, settings: Settings, alphabet: Alphabet, cases: Cases) -> list[FlatWorker]:
-    """A worker for each of the run's threads."""
+def worker_maker(
+    kind: type[W], run: Run, settings: Settings, alphabet: Alphabet, cases: Cases
+) -> Callable[[int], W]:
+    """What makes the worker of each of the run's threads, given its number."""
     schedule, buffers = run.schedule, len(run.schedule.pool.next_free)
     rules, data = new_rules(settings, alphabet), new_data(cases, settings, alphabet)
     plan = Plan(
         elite=ints(settings.elite), operator=ints(len(run.size)), mum=schedule.mum, dad=schedule.dad
     )
-    slots = new_slots(run.edits.first_patch + len(run.edits.mum), buffers, data.rows)
+    storage = kind.storage(run, alphabet, data.rows)
 
-    def worker(number: int) -> FlatWorker:
+    def worker(number: int) -> W:
         scratch = new_blocks(_SCRATCH_SPACES, large=0)
         spaces, first_slot = scratch_spaces(scratch), buffers + _WORKER_SLOTS * number
-        return FlatWorker(
+        return kind(
             run=run,
-            trees=flat_trees(slots, alphabet.first_leaf, spaces),
             breeder=new_breeder(rules, plan, run.control, next(spaces)),
             evaluator=new_evaluator(data, run.control, number, spaces),
             scratch=scratch,
             borrowed=ints(1),
+            coming=ints(64),
             donation_slot=first_slot,
             patch_slot=first_slot + 1,
             spare_slot=first_slot + 2,
+            **storage(spaces),
         )
 
-    return [worker(number) for number in range(run.threads)]
+    return worker

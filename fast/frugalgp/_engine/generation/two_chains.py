@@ -5,20 +5,52 @@ import math
 from ..breeding.growth import create
 from ..breeding.variation import vary
 from ..evaluation.scoring import score
-from ..runtime.control import acquire, release
+from ..runtime.control import acquire, pause, release
 from ..scheme.schedule import NO_CHILD, begin, finish, take
 from .children import borrow, claim, renew_index, try_incremental
+from .prefetching import look_ahead
 from .state import Worker
+
+_HANDFUL = 8  # children
 
 
 def breed(worker: Worker) -> None:
     """Make and evaluate children until none is waiting."""
     child = _take(worker)
     while child != NO_CHILD:
+        look_ahead(worker)
         fitness = _build(worker, child)
         _release_parents(worker, child)
         _record(worker, child, fitness)
         child = _take(worker)
+
+
+def breed_in_line(worker: Worker) -> None:
+    """`breed` for small trees on many rows: worker 0 builds every child, and all evaluate them.
+
+    The chains then stay in one core's cache. Passing them between cores costs more than building.
+    """
+    run, line = worker.run, worker.run.line
+    if worker.evaluator.number == 0:
+        for place in range(len(line.children)):
+            line.children[place] = child = take(run.schedule)
+            _build(worker, child)
+            finish(run.schedule, child)
+            if place % _HANDFUL == 0 or place == len(line.children) - 1:
+                acquire(run.control)
+                line.built = place + 1
+                release(run.control)
+    while run.tasks.claimed < len(line.children):
+        acquire(run.control)
+        first = run.tasks.claimed
+        run.tasks.claimed = stop = min(first + _HANDFUL, line.built)
+        release(run.control)
+        if first == stop:
+            pause(run.control)
+        for place in range(first, stop):
+            worker.trees.prefetch(run.schedule.child_buffer[line.children[place]], True)
+        for place in range(first, stop):
+            _record(worker, line.children[place], math.nan)
 
 
 def populate(worker: Worker) -> None:

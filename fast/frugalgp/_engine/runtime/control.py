@@ -59,6 +59,11 @@ def poll(control: Control) -> None:
         raise Stopped
 
 
+def pause(control: Control) -> None:
+    """Let another thread have this core, if one is waiting for it."""
+    call(control.yield_function, 0, 0, 0, 0, 0, 0)
+
+
 def acquire(control: Control) -> None:
     """Take the lock. A worker that fails while holding it never lets go, so keep polling."""
     poll(control)

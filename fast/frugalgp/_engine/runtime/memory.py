@@ -26,7 +26,7 @@ _READ_WRITE, _MAY_MOVE, _MAP_FAILED = 3, 1, -1
 _PRIVATE = getattr(mmap, "MAP_PRIVATE", 0) | getattr(mmap, "MAP_ANONYMOUS", 0)
 
 
-_REALLOC, _FREE = (function_address(function) for function in (LIBC.realloc, LIBC.free))
+REALLOC, FREE = (function_address(function) for function in (LIBC.realloc, LIBC.free))
 _MMAP, _MREMAP, _MUNMAP = (
     function_address(getattr(LIBC, name)) if sys.platform == "linux" else 0
     for name in ("mmap", "mremap", "munmap")
@@ -43,8 +43,8 @@ class Blocks(Struct):
     capacity: Ints
     map_from: int = _NEVER
     """A block of this capacity or more is a mapping."""
-    realloc: int = _REALLOC
-    free: int = _FREE
+    realloc: int = REALLOC
+    free: int = FREE
     mmap: int = _MMAP
     mremap: int = _MREMAP
     munmap: int = _MUNMAP
@@ -59,9 +59,16 @@ def new_blocks(count: int, large: int) -> Blocks:
                 blocks.map_from, _claims[blocks.pointer] = _MAP_FROM, large
                 weakref.finalize(blocks, _claims.pop, blocks.pointer)
             else:
-                # glibc would map large blocks itself, but never one smaller than it has unmapped.
-                call(_FREE, call(_REALLOC, 0, _LARGEST_IN_HEAP, 0, 0, 0, 0), 0, 0, 0, 0, 0)
+                serve_from_heap(_LARGEST_IN_HEAP)
     return blocks
+
+
+def serve_from_heap(size: int) -> None:
+    """Stop glibc from mapping blocks up to this size, and let its heaps keep twice that free.
+
+    It does both for any size of block that it has once unmapped.
+    """
+    call(FREE, call(REALLOC, 0, size, 0, 0, 0, 0), 0, 0, 0, 0, 0)
 
 
 def misfit(blocks: Blocks, block: int, size: int) -> int:

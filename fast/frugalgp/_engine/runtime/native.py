@@ -3,6 +3,7 @@
 import ctypes
 import functools
 import sys
+import threading
 from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
@@ -17,6 +18,8 @@ BLOCK = 3 * LANES  # rows that the compiled interpreter takes at once
 LIBC = ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None)
 # A C function ignores the arguments that it does not take, so one prototype serves for all.
 CFunction = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * 6)
+
+_adding = threading.Lock()
 
 
 def function_address(function: Any) -> int:
@@ -53,6 +56,12 @@ def floats_at(address: int, count: int) -> Floats:
     return view
 
 
+def words_at(address: int, count: int) -> Ints:
+    """A view of raw memory."""
+    view: Ints = _view(address, (count,), np.int64)
+    return view
+
+
 def table_at(address: int, rows: int, width: int) -> Ints:
     """A two-dimensional view of raw memory."""
     view: Ints = _view(address, (rows, width), np.int64)
@@ -62,6 +71,18 @@ def table_at(address: int, rows: int, width: int) -> Ints:
 def address_of(array: np.ndarray[Any, Any]) -> int:
     """Where an array's first element is."""
     return array.ctypes.data
+
+
+def atomic_add(address: int, change: int) -> int:
+    """Add to the word at an address, which other threads may be adding to, and return the sum."""
+    word = ctypes.c_int64.from_address(int(address))
+    with _adding:
+        word.value += change
+        return word.value
+
+
+def prefetch(address: int) -> None:
+    """Hint that this memory will soon be used. Any address will do, and plain Python ignores it."""
 
 
 def move(target: int, source: int, count: int) -> None:

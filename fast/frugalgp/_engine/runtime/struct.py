@@ -4,8 +4,9 @@ A `Struct` keeps its annotated fields in one array of 64-bit words, so compiled 
 address: a number takes a word, an array two (address, length), and a nested struct one.
 """
 
+import ctypes
 import inspect
-from typing import Any, ClassVar, NamedTuple, dataclass_transform
+from typing import Any, ClassVar, NamedTuple, Self, dataclass_transform
 
 import numpy as np
 
@@ -72,6 +73,13 @@ class Struct:
                 words[word : word + 2] = address_of(value), len(value)
             elif isinstance(value, Struct):
                 words[word] = value.pointer
+
+    @classmethod
+    def at(cls, address: int) -> Self:
+        """A view of a struct that is in raw memory. Its fields must all be integers."""
+        view = cls.__new__(cls)
+        vars(view)["_ints"] = (ctypes.c_int64 * len(cls.fields)).from_address(int(address))
+        return view
 
 
 def ints(count: int) -> Ints:

@@ -1,16 +1,16 @@
 """`Trees` that each have a block of memory to themselves, at a byte a node."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from ..._core.arrays import Bytes, Floats
 from ..runtime.memory import exchange, fit, misfit, reserve
-from ..runtime.native import address_of, move
+from ..runtime.native import address_of, move, prefetch
 from ..runtime.scratch import Scratch
 from ..runtime.struct import Struct
 from ..scheme.buffers import NO_BUFFER, Pool
 from .flat_edits import copy_out
 from .scans import scan_back, scan_forward
-from .slots import Slots, code_of, first_mark, marks_of, spacing, value_address
+from .slots import Slots, code_of, first_mark, marks_of, new_slots, spacing, value_address
 from .trees import END, START, VALUE, Edit, size_of
 
 _FIND_FROM = 4000  # nodes
@@ -32,8 +32,8 @@ class FlatTrees(Struct):
         size: int = self.slots.size[slot]
         return size
 
-    def opcode(self, slot: int, at: int) -> int:
-        return int(code_of(self.slots, slot)[at])
+    def opcode(self, slot: int, position: int) -> int:
+        return int(code_of(self.slots, slot)[position])
 
     def subtree_end(self, slot: int, start: int) -> int:
         code, marks = code_of(self.slots, slot), marks_of(self.slots, slot)
@@ -89,6 +89,16 @@ class FlatTrees(Struct):
                 best, least = other, misfit(blocks, other, size)
             other, looked = pool.next_free[other], looked + 1
         exchange(blocks, slot, best)
+
+    def prefetch(self, slot: int, nodes: bool) -> None:
+        slots = self.slots
+        if nodes:
+            prefetch(slots.code.address[slot])
+            prefetch(slots.code.address[slot] + 63)
+            return
+        prefetch(address_of(slots.code.address) + 8 * slot)
+        prefetch(address_of(slots.code.capacity) + 8 * slot)
+        prefetch(address_of(slots.size) + 8 * slot)
 
     def build(self, edit: Edit, slot: int) -> None:
         copy_out(self.slots, self.picked, edit, 0, size_of(self, edit), slot, 0, 0)
@@ -147,6 +157,11 @@ class FlatTrees(Struct):
         """A mark knows its end, so `build` finds the wrong ones from the edit's `settled`."""
 
 
-def flat_trees(slots: Slots, first_leaf: int, spaces: Iterator[Scratch]) -> FlatTrees:
-    """One worker's view of these slots."""
-    return FlatTrees(slots=slots, first_leaf=first_leaf, passed=next(spaces), picked=next(spaces))
+def flat_trees(
+    count: int, large: int, rows: int, first_leaf: int
+) -> Callable[[Iterator[Scratch]], FlatTrees]:
+    """Make empty slots, about `large` of them for whole trees, and a maker of workers' views."""
+    slots = new_slots(count, large, rows)
+    return lambda spaces: FlatTrees(
+        slots=slots, first_leaf=first_leaf, passed=next(spaces), picked=next(spaces)
+    )

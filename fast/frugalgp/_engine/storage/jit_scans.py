@@ -1,8 +1,20 @@
-"""Compiled twins of `scans`."""
+"""Compiled twins of `scans`. They take `WIDTH` nodes at a time from any code that is that long."""
+
+from typing import Any
 
 from ..._core.arrays import Bytes
 from ..._core.primitives import FIRST_UNARY
+from ..runtime.jit.byte_lanes import (
+    WIDTH,
+    backwards,
+    first_equal,
+    last,
+    least,
+    running_totals,
+    steps_at,
+)
 from ..runtime.jit.twins import helper, twin_of
+from ..runtime.native import address_of
 from . import scans
 
 
@@ -13,11 +25,25 @@ def surplus_at(code: Bytes, at: int, first_leaf: int) -> int:
     return int(opcode < FIRST_UNARY) - int(opcode >= first_leaf)
 
 
+@helper
+def _surpluses(code: Bytes, first_leaf: int, window: int, start: int, stop: int) -> Any:
+    """Those of the `WIDTH` nodes from `window` on, counting only from `start` to `stop`."""
+    first, stop = max(start - window, 0), min(stop - window, WIDTH)
+    return steps_at(address_of(code) + window, first, stop, FIRST_UNARY, first_leaf)
+
+
 @twin_of(scans.scan_forward)
 def _scan_forward(code: Bytes, first_leaf: int, at: int, stop: int, needed: int) -> tuple[int, int]:
-    while needed and at < stop:
+    while len(code) < WIDTH and needed and at < stop:
         needed += surplus_at(code, at, first_leaf)
         at += 1
+    while needed and at < stop:
+        window = min(at, len(code) - WIDTH)
+        totals = running_totals(_surpluses(code, first_leaf, window, at, stop))
+        lane = first_equal(totals, -min(needed, WIDTH + 1))
+        if lane < WIDTH:
+            return window + lane + 1, 0
+        at, needed = min(window + WIDTH, stop), needed + last(totals)
     return at, needed
 
 
@@ -28,3 +54,28 @@ def _scan_back(code: Bytes, first_leaf: int, at: int, stop: int, subtrees: int) 
         subtrees -= surplus_at(code, at, first_leaf)
         if subtrees == 0 or at == stop:
             return at, subtrees
+        if len(code) >= WIDTH:
+            break
+    while at > stop:
+        window = max(at - WIDTH, 0)
+        totals = running_totals(backwards(_surpluses(code, first_leaf, window, stop, at)))
+        lane = first_equal(totals, min(subtrees, WIDTH + 1))
+        if lane < WIDTH:
+            return window + WIDTH - 1 - lane, 0
+        at, subtrees = max(window, stop), subtrees - last(totals)
+    return at, subtrees
+
+
+@twin_of(scans.summarise)
+def _summarise(code: Bytes, first_leaf: int) -> tuple[int, int]:
+    total = lowest = 0
+    if len(code) < WIDTH:
+        for at in range(len(code)):
+            total += surplus_at(code, at, first_leaf)
+            lowest = min(lowest, total)
+        return total, lowest
+    for at in range(0, len(code), WIDTH):
+        window = min(at, len(code) - WIDTH)
+        totals = running_totals(_surpluses(code, first_leaf, window, at, len(code)))
+        total, lowest = total + last(totals), min(lowest, total + least(totals))
+    return total, lowest

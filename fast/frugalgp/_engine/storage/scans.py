@@ -42,3 +42,9 @@ def scan_back(code: Bytes, first_leaf: int, at: int, stop: int, subtrees: int) -
     """
     count, subtrees = _scan(code[stop:at][::-1], first_leaf, subtrees, -1)
     return at - count, subtrees
+
+
+def summarise(code: Bytes, first_leaf: int) -> tuple[int, int]:
+    """The sum of arity − 1 over some nodes, and the lowest running total, which starts at 0."""
+    totals = np.cumsum(surplus(code, first_leaf), dtype=np.int32)
+    return int(totals[-1]), int(totals.min(initial=0))

@@ -46,7 +46,7 @@ class Trees(Protocol):
     def size(self, slot: int) -> int:
         """How many nodes the tree has."""
 
-    def opcode(self, slot: int, at: int) -> int:
+    def opcode(self, slot: int, position: int) -> int:
         """One node."""
 
     def subtree_end(self, slot: int, start: int) -> int:
@@ -68,6 +68,9 @@ class Trees(Protocol):
 
     def prepare(self, slot: int, size: int, pool: Pool) -> None:
         """Hear, under the lock, that a buffer just taken from the pool will hold about `size`."""
+
+    def prefetch(self, slot: int, nodes: bool) -> None:
+        """Hint that a slot will soon be used: first for where its nodes are, and then for them."""
 
     def build(self, edit: Edit, slot: int) -> None:
         """Build a child in a slot that is not a parent's."""

@@ -20,7 +20,7 @@ from ..._core.errors import InputError
 from ..._core.population import Abandoned
 
 SIGNATURE = b"\x89FRUGALGP\r\n\x1a"  # as in PNG, a transfer in text mode would change it
-VERSION = 1
+VERSION = 2
 
 _U32, _U64 = struct.Struct("<I"), struct.Struct("<Q")
 _STRIDE = 1 << 24  # bytes between two looks at the world outside
@@ -141,13 +141,17 @@ class Reader:
         """Fill a buffer with the next bytes of the section."""
         for at in range(0, len(buffer), _STRIDE):
             part = buffer.data[at : at + _STRIDE]
-            self._unchecked += len(part)
-            if self._unchecked >= _STRIDE:
-                self._unchecked = 0
-                self.check_memory(len(part))
+            self.will_take(len(part))
             if self._file.readinto(part) != len(part):
                 raise self._truncated()
             self._checksum = zlib.crc32(part, self._checksum)
+
+    def will_take(self, count: int) -> None:
+        """Count bytes that are about to be filled, and now and then `check_memory`."""
+        self._unchecked += count
+        if self._unchecked >= _STRIDE:
+            self._unchecked = 0
+            self.check_memory(max(count, _STRIDE))
 
     def end(self) -> None:
         """Refuse a file that goes on after its last section."""

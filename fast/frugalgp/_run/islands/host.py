@@ -115,8 +115,8 @@ class Host:
                 self.outbox[island] = emigrants(evolution.population, experiment.migration.migrants)
         bests = self._bests()
         report.scores, lowest = list(bests), min(bests)
-        if (known is None or lowest < known) and len(bests[lowest].tree) <= _SMALL_TREE:
-            report.best = bests[lowest]
+        if (known is None or lowest < known) and bests[lowest] <= _SMALL_TREE:
+            report.best = self._evolutions[lowest.island].best
         # A forecast chooses the parents, which migrants would undo.
         return report if self.outbox else self._add_forecast(report)
 
@@ -140,8 +140,10 @@ class Host:
 
         Another thread may be running a command meanwhile.
         """
-        bests = self._bests()
-        return Report(list(bests), bests.get(wanted) if wanted else None)
+        evolution = self._evolutions.get(wanted.island) if wanted else None
+        best = evolution.best if evolution else None
+        is_wanted = best and wanted and (best.fitness, best.generation) == wanted[:2]
+        return Report(list(self._bests()), best if is_wanted else None)
 
     def close(self) -> None:
         """Give the islands' memory back."""
@@ -149,9 +151,10 @@ class Host:
         while self._evolutions:
             self._evolutions.popitem()[1].close()
 
-    def _bests(self) -> dict[Score, Best]:
-        bests = [(island, evolution.best) for island, evolution in self._evolutions.copy().items()]
-        return {Score(best.fitness, best.generation, i): best for i, best in bests if best}
+    def _bests(self) -> dict[Score, int]:
+        """Each island's score, with the size of its tree."""
+        bests = [(island, one.standing) for island, one in self._evolutions.copy().items()]
+        return {Score(best.fitness, best.generation, i): best.nodes for i, best in bests if best}
 
     def _add_forecast(self, report: Report) -> Report:
         migration = self._experiment.migration

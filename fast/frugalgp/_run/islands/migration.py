@@ -10,10 +10,9 @@ import numpy as np
 from ..._core import rng
 from ..._core.arrays import Bytes
 from ..._core.errors import InputError
-from ..._core.population import Population
+from ..._core.population import Population, copy_pieces
 from ..._core.settings import MAX_POPULATION, Settings, whole_number
 from ..controls import MAX_GENERATIONS
-from ..evolution import copy_tree
 
 MAX_ISLANDS = 100_000
 MIGRATE_EVERY = 10
@@ -88,5 +87,5 @@ def admit(population: Population, migrants: Sequence[Migrant]) -> None:
 
 def copy_of(population: Population, index: int) -> Migrant:
     """An individual that outlasts its generation."""
-    code = copy_tree(population, index, int(population.sizes[index]))
+    code = copy_pieces(population.pieces(index), int(population.sizes[index]))
     return Migrant(code, float(population.fitness[index]))

@@ -27,6 +27,22 @@ def _call(builder: Any, address: Any, *arguments: Any) -> Any:
     return builder.call(builder.inttoptr(address, prototype.as_pointer()), arguments)
 
 
+@instruction(native.prefetch, types.void, INT)
+def _prefetch(builder: Any, address: Any) -> None:
+    half = ir.IntType(32)
+    prototype = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, half, half, half])
+    function = cgutils.get_or_insert_function(builder.module, prototype, "llvm.prefetch.p0")
+    to_read, into_every_cache, data = half(0), half(3), half(1)
+    pointer = builder.inttoptr(address, cgutils.voidptr_t)
+    builder.call(function, [pointer, to_read, into_every_cache, data])
+
+
+@instruction(native.atomic_add, INT, INT, INT)
+def _atomic_add(builder: Any, address: Any, change: Any) -> Any:
+    word = builder.inttoptr(address, WORD.as_pointer())
+    return builder.add(builder.atomic_rmw("add", word, change, "acq_rel"), change)
+
+
 @instruction(None, INT, StructType(SpinLock))
 def _test_and_set(builder: Any, lock: Any) -> Any:
     return builder.atomic_rmw("xchg", lock, WORD(1), "acquire")
@@ -46,7 +62,7 @@ def _acquire(shared: Control) -> None:
             spins += 1
             if spins > _SPINS:
                 poll(shared)
-                native.call(shared.yield_function, 0, 0, 0, 0, 0, 0)
+                control.pause(shared)
 
 
 @twin_of(control.release, inline=True)

@@ -9,7 +9,7 @@ from numba.core import cgutils
 from numba.core.typing import templates
 
 from ..struct import Field, Struct
-from .twins import INT, WORD
+from .twins import INT, WORD, instruction
 from .unit import Unit, compile_as_is
 from .views import VIEWS
 
@@ -30,6 +30,13 @@ def _model(manager: Any, struct: StructType) -> Any:
 
 def _type_of(field: Field) -> Any:
     return _TYPES.get(field.kind) or StructType(field.kind)
+
+
+def struct_at(function: object, kind: type[Struct]) -> None:
+    """Compile a function that calls `kind.at` to nothing at all."""
+    instruction(function, StructType(kind), INT)(
+        lambda builder, address: builder.inttoptr(address, WORD.as_pointer())
+    )
 
 
 class _Attributes(templates.AttributeTemplate):  # type: ignore[misc]

@@ -84,4 +84,5 @@ def _put_cell(builder: Any, table: Any, index: Any, value: Any) -> None:
 instruction(len, INT, _TABLE)(lambda builder, table: builder.extract_value(table, 1))
 instruction(native.bytes_at, VIEWS[Bytes], INT, INT)(_pack)
 instruction(native.floats_at, VIEWS[Floats], INT, INT)(_pack)
+instruction(native.words_at, VIEWS[Ints], INT, INT)(_pack)
 instruction(native.table_at, _TABLE, INT, INT, INT)(_pack)
