@@ -6,6 +6,7 @@ from contextlib import closing
 import pytest
 
 from frugalgp import Execution, Problem
+from frugalgp._core.problem import boolean_problem
 from frugalgp._engine.engines import open_population
 from frugalgp._tools.conform.answers import describe
 from frugalgp._tools.conform.vectors import Vector, first_difference
@@ -17,7 +18,9 @@ PLAIN = Execution(engine="reference", threads=1, evaluation="full", scheme="two-
 
 
 def problem_of(table, seed=0):
-    return Problem.sextic(seed) if table == "sextic" else Problem(**table)
+    if isinstance(table, str):
+        return boolean_problem(table) or Problem.sextic(seed)
+    return Problem(**table)
 
 
 def history(problem, settings, execution, generations, prepare=None, meddle=None):

@@ -7,13 +7,13 @@ from pathlib import Path
 import samples
 
 from frugalgp import Execution
+from frugalgp._core.function import as_json
 from frugalgp._tools.conform.answers import answer
 from frugalgp._tools.conform.vectors import float32_bits
-from frugalgp_reference.options.functions import UNARY
+from frugalgp_reference.options.definitions import BUILT_IN
 from frugalgp_reference.options.islands import Migration
 from frugalgp_reference.options.settings import Options
 from frugalgp_reference.rng import Purpose
-from frugalgp_reference.trees import ARITHMETIC
 
 FOLDER = Path(__file__).parent / "vectors"
 ISLANDS = {
@@ -35,21 +35,30 @@ def draws_requests():
 
 
 def function_requests():
-    for name, arity, _ in (*ARITHMETIC, *UNARY):
-        rows = [[float32_bits(value) for value in row] for row in samples.arguments(arity, 120)]
+    for name in (*samples.EVERY_FUNCTION, *samples.EXTRA_FUNCTIONS):
+        arguments = samples.arguments(BUILT_IN[name].arity, 120, name in samples.EXTRA_FUNCTIONS)
+        rows = [[float32_bits(value) for value in row] for row in arguments]
         yield {"name": name, "function": name, "arguments": rows}
+
+
+def settings_of(changes):
+    settings = dict(vars(Options(**{"population": 12, "tournament": 3} | changes)))
+    settings["initial_trees"] = [tree.hex() for tree in settings["initial_trees"]]
+    settings["functions"] = list(map(as_json, settings["functions"]))
+    if settings["max_depth"] is None:  # so that a program which does not know of it need not
+        del settings["max_depth"]
+    return settings
 
 
 def run_requests():
     for name, (problem, changes) in samples.scenarios().items():
-        settings = dataclasses.asdict(Options(**{"population": 12, "tournament": 3} | changes))
-        settings["initial_trees"] = [tree.hex() for tree in settings["initial_trees"]]
+        settings = settings_of(changes)
         yield {"name": name, "problem": problem, "settings": settings, "last_generation": 4}
 
 
 def islands_requests():
     for name, (migration, changes) in ISLANDS.items():
-        settings = dataclasses.asdict(Options(**{"population": 12, "tournament": 3} | changes))
+        settings = settings_of(changes)
         migration = dataclasses.asdict(Migration(*migration))
         yield {"name": name, "settings": settings, "migration": migration, "last_generation": 7}
 

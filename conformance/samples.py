@@ -3,10 +3,20 @@
 import math
 import struct
 
+from frugalgp import Function
 from frugalgp_reference.arithmetic import f32
 from frugalgp_reference.rng import Purpose, Stream
 
 EVERY_FUNCTION = ("add", "sub", "mul", "div", "sqrt", "square", "abs", "exp", "log", "sin", "cos")
+EXTRA_FUNCTIONS = ("neg", "inv", "pow", "tanh", "asin", "acos", "atan", "min", "max", "less", "if")
+GATES = ("if", "and", "or", "not", "nand", "nor", "xor")
+HYP = Function.define("hyp(a, b) = sqrt(a*a + b*b)")
+DEFINED = (
+    HYP,
+    Function.define("same(x) = x"),
+    Function.define("lerp(a, b, t) = a + (b - a)*t"),
+    Function.define("four(a, b, c, d) = if(a - 0.1, hyp(b, c)**-3, min(d, 2)) - d**0.7", [HYP]),
+)
 MUTATIONS = {"subtree_mutation": 0.2, "point_mutation": 0.2, "insert_mutation": 0.2}
 
 SMALLEST, SMALLEST_NORMAL, LARGEST = 2.0**-149, 2.0**-126, (2 - 2.0**-23) * 2.0**127
@@ -18,6 +28,7 @@ EDGES = [*FINITE_EDGES, math.inf, -math.inf, math.nan]
 # Where one of the functions overflows, underflows, changes branch or gives up.
 _THRESHOLDS = [88.72284, 89, 87.33655, 103.27893, 103.97208, 104, 0.34657359, 0.70710678, 1.4142135]
 _THRESHOLDS += [0.5, 1, 2, 1.5707964, 3.1415927, 4.712389, 32768, 2.0**64, 2.0**-63, 2.0**-75]
+_EXTRA_THRESHOLDS = [0.4, 0.41421357, 2.4142137, 9.0]
 
 
 def _draws(seed):
@@ -43,12 +54,17 @@ def floats(count, seed=0):
     ]
 
 
-def arguments(arity, count):
+def arguments(arity, count, is_extra=False):
     """Rows of arguments for a function: the edge cases, then `count` random ones."""
+    if arity == 3:
+        return [
+            (c, a, b) for c in (*EDGES, *floats(count // 2)) for a, b in [(2, 3), (-0.0, math.nan)]
+        ]
     if arity == 2:
         random = zip(floats(count), floats(count, seed=1), strict=True)
         return [*((a, b) for a in EDGES for b in EDGES), *random]
-    near = [value for threshold in _THRESHOLDS for value in _with_neighbours(threshold)]
+    thresholds = _THRESHOLDS + _EXTRA_THRESHOLDS * is_extra
+    near = [value for threshold in thresholds for value in _with_neighbours(threshold)]
     return [(value,) for value in (*EDGES, *near, *floats(count))]
 
 
@@ -89,7 +105,7 @@ def near_copies_table():
 
 
 def scenarios():
-    """Name -> (a table or "sextic", settings). Together they reach every rule of the spec."""
+    """Name -> (a table or a problem's name, settings). Together they reach every rule."""
     small, weighted = table(20), table(37, weighted=True)
     unary = {"functions": EVERY_FUNCTION}
     sums = {"functions": ("add", "sub", "mul")}
@@ -99,6 +115,10 @@ def scenarios():
     # With this seed one child fits at the eighth try, and another would have at a ninth.
     crowded = {"population": 30, "tournament": 1, "initial_nodes": 15, "max_nodes": 15, "seed": 1}
     everything = {"elite": 1, "loss": "squared", "terms": 4, "parsimony": 0.002, "scale": True}
+    extra = {"functions": ("add", "mul", *EXTRA_FUNCTIONS), "max_nodes": 60}
+    defined = {"functions": ("sub", "if", *DEFINED), "max_nodes": 60}
+    shallow = {"functions": ("add", "mul", "sqrt", "if"), "max_depth": 3, "tournament": 1}
+    many_binaries = ("add", "sub", "mul", "div", "pow", "min", "max", "less", HYP)
     return {
         "paper": ("sextic", {}),
         "paper, another seed": ("sextic", {"seed": 2**53 - 1}),
@@ -139,4 +159,16 @@ def scenarios():
         "options, scaling": (unscaled_table(), {"scale": True}),
         "options, given trees and constants": ("sextic", given),
         "options, all at once": (weighted, unary | MUTATIONS | everything | {"max_nodes": 30}),
+        "extras, every function": (small, extra | MUTATIONS),
+        "extras, functions at the edges": (edge_table(), extra | {"tournament": 2}),
+        "extras, uniform trees": (small, {"functions": many_binaries, "initial_nodes": 31}),
+        "extras, definitions": (small, defined | MUTATIONS | {"terms": 2}),
+        "extras, insert mutation": (small, defined | {"insert_mutation": 1.0}),
+        "extras, depth limit": (small, shallow | MUTATIONS),
+        "extras, depth limit of zero": (small, {"max_depth": 0, **MUTATIONS}),
+        "extras, multiplexer": (
+            "multiplexer-6",
+            {"functions": GATES, "max_nodes": 60, **MUTATIONS},
+        ),
+        "extras, parity": ("parity-3", {"functions": ("nand", "xor"), "parsimony": 0.01}),
     }

@@ -19,7 +19,7 @@ _arguments = functools.cache(samples.arguments)
 
 @functools.cache
 def reference_values(name, count):
-    columns = list(zip(*_arguments(ARITY[name], count), strict=True))
+    columns = list(zip(*_arguments(ARITY[name], count, True), strict=True))
     return columns, np.array(apply_function("reference", name, columns), np.float32)
 
 
@@ -40,6 +40,10 @@ def test_every_bit_is_the_references(name, count, engine):
     [
         ("exp", np.exp, 2),
         ("log", lambda x: np.log(np.abs(x)), 3),
+        ("tanh", np.tanh, 4),
+        ("atan", np.arctan, 4),
+        ("asin", lambda x: np.arcsin(np.clip(x, -1, 1)), 4),
+        ("acos", lambda x: np.arccos(np.clip(x, -1, 1)), 4),
         ("sqrt", lambda x: np.abs(x) ** 0.5, 0.5),
     ],
 )
@@ -84,6 +88,20 @@ def test_waves_are_close_up_to_the_largest_angle_and_nan_beyond(count, name, exa
         ("log", (-1.0,), 0.0),
         ("log", (-math.inf,), math.inf),
         ("sin", (math.inf,), math.nan),
+        ("inv", (-0.0,), 1.0),
+        ("pow", (0.0, 2.0), 0.0),
+        ("pow", (0.0, -1.0), math.inf),
+        ("pow", (math.nan, 0.0), 1.0),
+        ("pow", (-1.0, 3.0), 1.0),
+        ("tanh", (-math.inf,), -1.0),
+        ("asin", (7.0,), math.pi / 2),
+        ("acos", (-7.0,), math.pi),
+        ("atan", (-math.inf,), -math.pi / 2),
+        ("min", (1.0, math.nan), math.nan),
+        ("max", (math.nan, 1.0), math.nan),
+        ("less", (math.nan, 1.0), 0.0),
+        ("if", (math.nan, 1.0, 2.0), 2.0),
+        ("if", (0.0, 1.0, 2.0), 2.0),
     ],
 )
 def test_edge_values_are_the_specs(name, arguments, value):

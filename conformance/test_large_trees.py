@@ -3,13 +3,14 @@
 import functools
 import itertools
 import math
+import random
 from contextlib import closing
 
 import pytest
 from lockstep import FAST_ENGINES, PLAIN, assert_same, history, needs_numba
 from samples import EVERY_FUNCTION, MUTATIONS, table
 
-from frugalgp import Execution, Problem, Settings
+from frugalgp import Execution, Function, Problem, Settings
 from frugalgp._core.settings import EVALUATIONS, SCHEMES
 from frugalgp._engine.engines import open_population
 from frugalgp._tools.conform.vectors import from_bits
@@ -20,11 +21,34 @@ RIGHT_COMB = bytes([1, 4, 0, 9] * 1500) + b"\x04"
 # With these functions alone no change is lost on its way up, so a stale cached value always shows.
 SUMS = {"functions": ("add", "sub", "abs")}
 
+WIDE = {
+    "functions": (
+        "sub",
+        "neg",
+        Function.define("three(a, b, c) = a - b + c/2"),
+        Function.define("four(a, b, c, d) = a/2 - b + c - d"),
+    )
+}
+
+
+def wide_tree(seed):
+    """A random tree of those functions, whose opcodes are 11, 1, 12 and 13 in order of arity."""
+    chance, code, pending = random.Random(seed), bytearray(), [7000]
+    while pending:
+        arity = chance.randint(1, min(size - 1, 4)) if (size := pending.pop()) > 1 else 0
+        code.append([chance.choice([14, 20]), 11, 1, 12, 13][arity])
+        if arity:
+            cuts = [0, *sorted(chance.sample(range(1, size - 1), arity - 1)), size - 1]
+            pending += (high - low for low, high in itertools.pairwise(cuts))
+    return bytes(code)
+
+
 # Name -> (rows, generations, settings).
 QUICK = {
     "crossover": (3, 8, {"initial_nodes": 5_001}),
     "sums, by crossover": (2, 4, {"population": 4, "initial_nodes": 16_001, **SUMS}),
     "sums, with mutation": (2, 6, {"initial_nodes": 7_001, "elite": 1, **SUMS, **MUTATIONS}),
+    "any arity": (2, 5, {"initial_trees": tuple(map(wide_tree, range(6))), **WIDE, **MUTATIONS}),
 }
 SLOW = {
     "deep chains": (2, 3, {"population": 4, "initial_trees": (LEFT_COMB, RIGHT_COMB) * 2}),

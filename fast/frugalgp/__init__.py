@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 
 from . import _old_paths  # noqa: F401
 from ._core.errors import FrugalError, InputError, OutOfMemoryError
+from ._core.function import Function
 from ._core.problem import Problem
 from ._core.settings import Execution, Settings
-from ._core.tree import Tree
+from ._core.tree import Node, Tree
 from ._fit.fit_options import FitProgress
 from ._fit.fitting import fit
 from ._formulas.formula import Formula
@@ -37,9 +38,11 @@ __all__ = [
     "FitProgress",
     "Formula",
     "FrugalError",
+    "Function",
     "Generation",
     "InputError",
     "Model",
+    "Node",
     "OutOfMemoryError",
     "Problem",
     "Result",

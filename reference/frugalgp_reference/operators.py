@@ -85,10 +85,10 @@ def crossover(
 def place(
     settings: Settings, alphabet: Alphabet, stream: Stream, mum: Tree, donation: Tree
 ) -> Graft:
-    """Make eight tries at finding a place where the donation keeps within the size limit."""
+    """Make eight tries at finding a place where the donation keeps within the limits."""
     for attempt in range(1, 9):
         start = stream[attempt].below(len(mum))
         graft = Graft(start, alphabet.subtree_end(mum, start), donation)
-        if settings.allows(graft.size_on(mum)):
+        if settings.allows(alphabet, mum, graft):
             return graft
     return NO_CHANGE

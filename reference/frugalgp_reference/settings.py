@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from .rng import Purpose, Stream
+from .trees import Alphabet, Graft, Tree
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +25,6 @@ class Settings:
         """The random numbers for one individual."""
         return Stream(self.seed, self.island, purpose, generation, index)
 
-    def allows(self, size: int) -> bool:
-        """Whether a tree may have this many nodes."""
-        return self.max_nodes is None or size <= self.max_nodes
+    def allows(self, alphabet: Alphabet, mum: Tree, graft: Graft) -> bool:
+        """Whether this child is within the limits."""
+        return self.max_nodes is None or graft.size_on(mum) <= self.max_nodes

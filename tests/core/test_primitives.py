@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 import sympy
 
-from frugalgp import Formula, InputError, Settings, Tree
-from frugalgp._core.alphabet import Alphabet, surplus
-from frugalgp._core.primitives import OPCODES, PRIMITIVES, ROWS
+from frugalgp import Formula, Function, InputError, Settings, Tree
+from frugalgp._core.alphabet import Alphabet
+from frugalgp._core.nodes import joined
+from frugalgp._core.primitives import BUILT_IN, PRIMITIVES, ROWS
 from frugalgp._core.problem import MAX_VARIABLES
-from frugalgp._formulas.nodes import joined
 
 RELEASED = ["add", "sub", "mul", "div", "sqrt", "square", "abs", "exp", "log", "sin", "cos"]
 POINTS = [-2.5, -0.25, 0.0, 0.75, 3.0]
@@ -31,20 +31,22 @@ def formula_of(op):
 
 
 def test_released_opcodes_never_move():
-    assert list(OPCODES)[: len(RELEASED)] == RELEASED
+    assert list(BUILT_IN)[: len(RELEASED)] == RELEASED
     assert len({op.name for op in ROWS}) == len(ROWS)
 
 
 @every_primitive
 def test_the_engine_takes_the_arity_that_the_row_gives(op):
     alphabet = Alphabet.of(Settings(functions=[op.name]), tuple(map(str, range(MAX_VARIABLES))))
-    assert surplus(np.uint8([OPCODES[op.name]]), alphabet.first_leaf) == op.arity - 1
+    assert alphabet.surplus[alphabet.opcodes[op.name]] == op.arity - 1
 
 
 @every_primitive
 def test_the_kernel_computes_what_float64_does(op):
     with np.errstate(all="ignore"):
-        single, double = op.kernel(*grid(op).astype(np.float32)), op.compute(*grid(op))
+        single, arguments = op.kernel(*grid(op).astype(np.float32)), grid(op)
+        arguments[0] = abs(arguments[0]) if op.takes_magnitude else arguments[0]
+        double = op.compute(*arguments)
     assert single.dtype == np.float32
     np.testing.assert_allclose(single, double, rtol=1e-6, atol=1e-7)
 
@@ -52,6 +54,7 @@ def test_the_kernel_computes_what_float64_does(op):
 @every_row
 def test_slopes_match_finite_differences(op):
     arguments = grid(op, [0.3, 1.7] if op.name == "pow" else [-1.3, 0.3, 1.7])
+    arguments += np.arange(op.arity)[:, None] / 100  # a tie has no slope
     slopes = op.slopes(np.float64(3), op.compute(*arguments), *arguments)
     for slope, step in zip(slopes, 1e-6 * np.eye(op.arity)[:, :, None], strict=True):
         rise = op.compute(*arguments + step) - op.compute(*arguments - step)
@@ -81,8 +84,9 @@ def test_every_spelling_reads_back(op):
 @every_primitive
 def test_a_trees_text_reads_back(op):
     alphabet = Alphabet.of(Settings(functions=[op.name]), NAMES[: op.arity])
-    code = np.uint8([OPCODES[op.name], *range(alphabet.first_leaf, alphabet.first_constant)])
-    assert Formula.parse(str(Tree(code, alphabet))) == formula_of(op)
+    code = np.uint8([*alphabet.functions, *range(alphabet.first_leaf, alphabet.first_constant)])
+    expected = Formula.parse("abs(a)**b") if op.name == "pow" else formula_of(op)
+    assert Formula.parse(str(Tree(code, alphabet))) == expected
 
 
 @every_row
@@ -112,9 +116,9 @@ def test_a_copied_row_is_the_same_row(op):
     assert pickle.loads(pickle.dumps(op)) is copy.deepcopy(op) is op
 
 
-def test_a_longer_table_moves_no_leaf_and_never_overflows_a_byte(monkeypatch):
-    monkeypatch.setitem(OPCODES, "late", 40)
-    for name, first_leaf in ("div", 4), ("sqrt", 11), ("cos", 11), ("late", 41):
+def test_only_the_functions_in_use_move_the_leaves_and_never_past_a_byte():
+    for name, first_leaf in ("div", 4), ("sqrt", 11), ("cos", 11), ("neg", 12), ("if", 12):
         assert Alphabet.of(Settings(functions=["add", name]), ("x",)).first_leaf == first_leaf
+    many = [Function(f"f{number}", 1, abs) for number in range(30)]
     with pytest.raises(InputError, match="room for 214 input columns"):
-        Alphabet.of(Settings(functions=["late"]), tuple(map(str, range(215))))
+        Alphabet.of(Settings(functions=many), tuple(map(str, range(215))))

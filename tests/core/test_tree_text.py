@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 from frugalgp import Settings, Tree
 from frugalgp._core.alphabet import Alphabet
-from frugalgp._core.primitives import ADD, DIV, MUL, OPCODES, SIN, SUB
+from frugalgp._core.primitives import ADD, DIV, MUL, PRIMITIVES, SIN, SUB
 
+OPCODES = {row.name: opcode for opcode, row in enumerate(PRIMITIVES[:11])}
 ALPHABET = Alphabet.of(Settings(functions=tuple(OPCODES), constants=(0.1, -2.0)), ("x", "y"))
 X, Y, TENTH, MINUS_TWO = range(11, 15)
 

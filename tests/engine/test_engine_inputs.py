@@ -26,7 +26,7 @@ from frugalgp._core.alphabet import Alphabet
         ({"point_mutation": 0.6, "subtree_mutation": 0.6}, "add up to at most 1"),
         ({"functions": "add"}, "functions must be a list"),
         ({"functions": ["tan"]}, "not 'tan'"),
-        ({"functions": ["sin"], "initial_nodes": 9}, "needs one of the functions add"),
+        ({"functions": ["sin"], "initial_nodes": 9}, "needs a function of two arguments"),
         ({"loss": "huber"}, "loss must be one of"),
         ({"constants": [1e39]}, "a constant must be"),
         ({"constants": 1.0}, "constants must be a list"),

@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 
 import frugalgp
 from frugalgp import Execution, OutOfMemoryError, Problem, Settings
-from frugalgp._core.alphabet import surplus
 from frugalgp._core.population import Abandoned
 from frugalgp._engine.engines import choose_engine, open_population
 from frugalgp._engine.generation import opening, shared_population
@@ -59,7 +58,7 @@ def check_ropes(population):
             references.update([own.left, own.right])
             pending += own.left, own.right
         else:
-            totals = np.cumsum(surplus(ropes.nodes_of(rope), trees.ropes.first_leaf))
+            totals = np.cumsum(trees.ropes.arities.of(ropes.nodes_of(rope)))
             assert (own.surplus, own.lowest) == (totals[-1], min(totals.min(), 0))
             assert own.size <= LARGEST_PIECE and (rope in roots or own.size >= SMALLEST_PIECE)
     assert {rope: ropes.at(rope).references for rope in seen} == references
@@ -73,7 +72,7 @@ def assert_nothing_leaks(population):
 
 
 def flat_end(code, start):
-    return start + 1 + int(np.argmax(np.cumsum(surplus(code[start:], 4)) == -1))
+    return start + 1 + int(np.argmax(np.cumsum(np.where(code[start:] < 4, 1, -1)) == -1))
 
 
 @seeded(12)

@@ -5,6 +5,7 @@ import pytest
 
 from frugalgp import Execution, Formula, Problem, Settings
 from frugalgp._core.alphabet import Alphabet
+from frugalgp._core.nodes import Op, evaluate
 from frugalgp._engine.engines import open_population
 from frugalgp._fit.choice import Ranking
 from frugalgp._fit.constants import snap
@@ -16,7 +17,6 @@ from frugalgp._fit.rows import Rows, Split
 from frugalgp._fit.task import Task
 from frugalgp._fit.terms import Terms
 from frugalgp._formulas.algebra import simplify
-from frugalgp._formulas.nodes import Op, evaluate
 
 RANDOM = np.random.default_rng(0)
 # a and b are positive, x has both signs, z has zeros, and t is narrow enough to be shifted.

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from frugalgp import Formula, InputError, Model, Problem
-from frugalgp._formulas.nodes import Op
+from frugalgp._core.nodes import Op
 
 AWKWARD_NAMES = ["I", "E", "exec", "sin", "flow rate", "flow_rate", "5%", "µ", "μ", "=A1"]
 AWKWARD_NAMES += ["pi", "np", "lambda", "_x0", "a`b", "c\\", "\x1b[2J\n", "'); print('", "$^~{#"]
@@ -96,7 +96,7 @@ def test_text_and_pickles_read_back_to_the_same_nodes(formula):
 @seeded
 @given(formulas)
 def test_size_is_what_pythons_parser_counts(formula):
-    nodes = list(ast.walk(ast.parse(formula.text(), mode="eval")))
+    nodes = list(ast.walk(ast.parse(formula.text().replace("if(", "iff("), mode="eval")))
     calls = sum(isinstance(node, ast.Call) for node in nodes)  # each also has a Name
     assert formula.size == sum(isinstance(node, ast.expr) for node in nodes) - calls
 

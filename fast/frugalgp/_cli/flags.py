@@ -4,13 +4,16 @@ import argparse
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from .._core.options import options_of
+from .._core.function import Function
+from .._core.options import given, options_of
 from .._core.settings import ENGINES, EVALUATIONS, SCHEMES, Execution
 from . import values
 
 # How to read each kind of value, by its placeholder, and what to add to the help.
 _READERS: dict[str, tuple[Callable[[str], object], str]] = {
-    **dict.fromkeys(("COUNT", "E", "G", "I", "K", "L", "M", "N", "S", "T"), (values.whole, "")),
+    **dict.fromkeys(
+        ("COUNT", "D", "E", "G", "I", "K", "L", "M", "N", "S", "T"), (values.whole, "")
+    ),
     **dict.fromkeys(("R", "SHARE"), (float, "")),
     **dict.fromkeys(("absolute|squared", "local|ADDRESS"), (str, "")),
     "F,F,...": (values.names, ""),
@@ -53,3 +56,25 @@ def add_flags(
 def add_execution_flags(parser: argparse.ArgumentParser) -> None:
     """Add the fields of `Execution`."""
     add_flags(parser, "how to compute it (never changes a result)", Execution)
+
+
+def add_define_flag(add: Callable[..., object]) -> None:
+    """Add `--define`, which `given_with_definitions` reads."""
+    about = (
+        'a function of your own, such as "hyp(a, b) = sqrt(a*a + b*b)", to name in --functions. '
+        "Without --functions, it joins the default ones. Repeat it for each"
+    )
+    add("--define", action="append", default=[], metavar="DEFINITION", help=about)
+
+
+def given_with_definitions(arguments: argparse.Namespace, declared: type) -> dict[str, Any]:
+    """The options that were given, with each defined function in place of its name."""
+    options = given(arguments, declared)
+    defined: dict[str, Function] = {}
+    for text in arguments.define:
+        function = Function.define(text, defined.values())
+        defined[function.name] = function
+    if defined:
+        names = options.get("functions", [*options_of(declared)["functions"].default, *defined])
+        options["functions"] = [defined.get(name, name) for name in dict.fromkeys(names)]
+    return options

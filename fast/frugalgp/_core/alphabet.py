@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,16 +11,16 @@ from . import rng
 from .arrays import Bytes, Floats
 from .errors import InputError
 from .float_mode import standard_arithmetic
-from .primitives import COS, FIRST_UNARY, OPCODES, PRIMITIVES
+from .function import Function
+from .primitives import BUILT_IN, FIRST_EXTRA, FIRST_UNARY, GATES, PRIMITIVES, Gate, Primitive
 from .settings import Settings
+
+Row: TypeAlias = Primitive | Gate | Function
 
 _MAX_CONSTANTS = 250
 _CHUNK = 1 << 16
-
-
-def surplus(nodes: Bytes, first_leaf: int) -> NDArray[np.int8]:
-    """Each node's arity, less one."""
-    return (nodes < FIRST_UNARY).view(np.int8) - (nodes >= first_leaf).view(np.int8)
+_FIXED = [primitive.name for primitive in PRIMITIVES[:FIRST_EXTRA]]
+_GATES = {gate.name: gate for gate in GATES}
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,29 +32,42 @@ class Alphabet:
     first_leaf: int
     names: tuple[str, ...]
     constants: Floats
+    extras: tuple[str | Function, ...] = ()
+    """The functions from `FIRST_EXTRA` on."""
+    kind: str = "regression"
+    """That of the `Problem`. Only regression has constants."""
 
     @classmethod
     @standard_arithmetic()
-    def of(cls, settings: Settings, names: tuple[str, ...]) -> Self:
+    def of(cls, settings: Settings, names: tuple[str, ...], kind: str = "regression") -> Self:
         """The alphabet of a run on these variables. Checks the settings that depend on it."""
-        functions = tuple(OPCODES[name] for name in settings.functions)
+        _check_suits(settings, names, kind)
+        fixed = [_FIXED.index(f) for f in settings.functions if isinstance(f, str) and f in _FIXED]
+        extras = settings.functions[len(fixed) :]
         # Only the functions in use decide this, so a longer table changes no run's opcodes.
-        first_leaf = FIRST_UNARY if functions[-1] < FIRST_UNARY else max(functions[-1], COS) + 1
+        first_leaf = (
+            FIRST_EXTRA + len(extras) if extras or fixed[-1] >= FIRST_UNARY else FIRST_UNARY
+        )
         count = min(_MAX_CONSTANTS, 256 - first_leaf - len(names))
         if count < 1:
-            raise InputError(f"These functions leave room for {255 - first_leaf} input columns.")
+            room = max(255 - first_leaf, 0)
+            raise InputError(f"These functions leave room for {room} input columns.")
+        count *= kind == "regression"
         if len(settings.constants) > count:
             raise InputError(f"There is room for {count} constants, not {len(settings.constants)}.")
         key = rng.stream(rng.run_key(settings.seed, 0), rng.CONSTANTS, 0, 0)
         steps = (rng.draws(key, 0, count) % np.uint64(2001)).astype(np.float64) - 1000
         constants = (settings.constant_range * steps / 1000).astype(np.float32)
         constants[: len(settings.constants)] = settings.constants
-        alphabet = cls(functions, first_leaf, names, constants)
+        functions = (*fixed, *range(FIRST_EXTRA, FIRST_EXTRA + len(extras)))
+        alphabet = cls(functions, first_leaf, names, constants, extras, kind)
         for number, tree in enumerate(settings.initial_trees):
             if len(tree) > settings.node_limit:
                 raise InputError(f"Initial tree {number} has more nodes than max_nodes allows.")
             if not alphabet.is_tree(np.frombuffer(tree, np.uint8)):
                 raise InputError(f"Initial tree {number} is not a tree of this run's opcodes.")
+            if settings.max_depth is not None and alphabet.depth(tree) > settings.max_depth:
+                raise InputError(f"Initial tree {number} is deeper than max_depth allows.")
         return alphabet
 
     @property
@@ -62,17 +75,40 @@ class Alphabet:
         """The opcode of constant 0."""
         return self.first_leaf + len(self.names)
 
+    @cached_property
+    def rows(self) -> tuple[Row, ...]:
+        """The function of each opcode below `first_leaf`, in use or not."""
+        table = {**BUILT_IN, **_GATES} if self.kind == "boolean" else BUILT_IN
+        extras = (table[f] if isinstance(f, str) else f for f in self.extras)
+        return (*PRIMITIVES[:FIRST_EXTRA], *extras)[: self.first_leaf]
+
+    @cached_property
+    def opcodes(self) -> dict[str, int]:
+        """The functions in use, by name."""
+        return {self.rows[opcode].name: opcode for opcode in self.functions}
+
+    @cached_property
+    def surplus(self) -> NDArray[np.int8]:
+        """Each opcode's arity, less one."""
+        return np.array([self.arity(opcode) - 1 for opcode in range(256)], np.int8)
+
     def arity(self, opcode: int) -> int:
         """How many arguments the opcode takes."""
-        return PRIMITIVES[opcode].arity if opcode < self.first_leaf else 0
+        return self.rows[opcode].arity if opcode < self.first_leaf else 0
+
+    def depth(self, tree: bytes) -> int:
+        """The most steps from the root to a leaf."""
+        depths: list[int] = []
+        for opcode in reversed(tree):
+            depths.append(1 + max((depths.pop() for _ in range(self.arity(opcode))), default=-1))
+        return depths[0]
 
     def is_tree(self, code: Bytes) -> bool:
         """Whether these bytes are exactly one tree of opcodes in use, and so safe to interpret."""
-        needed = 1
+        needed, steps = 1, self.surplus.tobytes()
         for start in range(0, len(code), _CHUNK):
-            chunk = code[start : start + _CHUNK]
-            text = chunk.tobytes()
-            totals = np.cumsum(surplus(chunk, self.first_leaf), dtype=np.int32)
+            text = code[start : start + _CHUNK].tobytes()
+            totals = np.cumsum(np.frombuffer(text.translate(steps), np.int8), dtype=np.int32)
             ends_early = needed + int(totals[:-1].min(initial=0)) <= 0
             if ends_early or any(opcode in text for opcode in self._unused):
                 return False
@@ -83,3 +119,27 @@ class Alphabet:
     def _unused(self) -> list[int]:
         leaves = range(self.first_leaf, self.first_constant + len(self.constants))
         return [op for op in range(256) if op not in leaves and op not in self.functions]
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+
+def _check_suits(settings: Settings, names: tuple[str, ...], kind: str) -> None:
+    for function in settings.functions:
+        name = function if isinstance(function, str) else function.name
+        if isinstance(function, Function) and name in names:
+            raise InputError(f"{name} is both a function and an input. Rename one of them.")
+        if kind == "boolean" and not (isinstance(function, str) and function in _GATES):
+            raise InputError(
+                f"{name} is not a Boolean function. This problem takes {', '.join(_GATES)}."
+            )
+        if kind != "regression":
+            continue
+        if isinstance(function, str) and isinstance(BUILT_IN[function], Gate):
+            raise InputError(f"{name} is a Boolean function, and this problem is one of numbers.")
+        if isinstance(function, Function) and not (function.body or function.compute):
+            raise InputError(f"The function {name} needs a compute, except in Problem.custom.")
+    if kind != "regression":
+        for option in ("terms", "scale", "constants", "loss"):
+            if getattr(settings, option) != getattr(Settings, option):
+                raise InputError(f"{option} is only for regression, and this problem is {kind}.")

@@ -1,19 +1,21 @@
-"""What each function computes (spec, sections 4 and 8), on many cases at once.
+"""What each function computes (spec, sections 4, 8, 14 and 16), on many cases at once.
 
 The operands are numpy arrays, or vector registers when compiled. Every step is one IEEE float32
 operation, so both give the same bits on any processor. To compile, a kernel keeps to `+ - * /`,
-`== < >`, negation, `abs` and `elementwise`, and puts a constant only on an operator's right.
+`== < >`, negation, `abs` and `elementwise`, and puts a constant on the left only of `-` and `/`.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
 from .arrays import Floats
-from .elementwise import power_of_two, root, select, split
+from .elementwise import bits_and, bits_not, bits_or, bits_xor, power_of_two, root, select, split
 
 _F = np.float32
 ZERO, HALF, ONE, _INFINITY, _NAN = _F(0), _F(0.5), _F(1), _F(math.inf), _F(math.nan)
+_MINUS_ONE, _MINUS_INFINITY = -ONE, -_INFINITY
 _ROUNDER = _F(12582912)  # 1.5 * 2**23, beside which a float32 has no fraction left
 
 _EXP_LOWEST, _EXP_HIGHEST = _F(-104), _F(89)
@@ -28,6 +30,13 @@ _LONGEST_WAVE, _PER_PI = _F(32768), _F(1 / math.pi)
 _PI_HIGH, _PI_MIDDLE = _F(3.140625), _F(1015 / 2**20)
 _PI_LOW = _F(math.pi - 3.140625 - 1015 / 2**20)
 _S3, _S5, _S7, _S9, _S11 = (_F((-1) ** (n // 2) / math.factorial(n)) for n in range(3, 12, 2))
+
+_TANH_SERIES_BELOW = _F(0.4)
+_T3, _T5, _T7, _T9, _T11 = map(_F, (-1 / 3, 2 / 15, -17 / 315, 62 / 2835, -1382 / 155925))
+
+_TAN_EIGHTH, _TAN_THREE_EIGHTHS = _F(math.sqrt(2) - 1), _F(math.sqrt(2) + 1)  # of π
+_QUARTER_PI, _HALF_PI = _F(math.pi / 4), _F(math.pi / 2)
+_A3, _A5, _A7, _A9, _A11, _A13, _A15 = (_F((-1) ** (n // 2) / n) for n in range(3, 16, 2))
 
 
 def add(a: Floats, b: Floats) -> Floats:
@@ -112,3 +121,111 @@ def cos(x: Floats) -> Floats:
     k = _round(x * _PER_PI - HALF)
     wave = _wave(x, k + HALF)
     return select(_round(k * HALF) == k * HALF, -wave, wave)
+
+
+def negate(x: Floats) -> Floats:
+    """The other sign."""
+    return -x
+
+
+def invert(x: Floats) -> Floats:
+    """The reciprocal, or 1 at zero, as protected division gives."""
+    return select(x == ZERO, ONE, ONE / x)
+
+
+def power(a: Floats, b: Floats) -> Floats:
+    """The magnitude of a, to the power b."""
+    return select(b == ZERO, ONE, exp(b * select(a == ZERO, _MINUS_INFINITY, log(a))))
+
+
+def tanh(x: Floats) -> Floats:
+    """The hyperbolic tangent."""
+    a, z = abs(x), x * x
+    near: Any = a + (a * z) * ((((z * _T11 + _T9) * z + _T7) * z + _T5) * z + _T3)
+    e = exp(-(a + a))
+    size = select(a < _TANH_SERIES_BELOW, near, (ONE - e) / (e + ONE))
+    return select(x < ZERO, -size, size)
+
+
+def atan(x: Floats) -> Floats:
+    """The inverse tangent."""
+    a = abs(x)
+    steep, middling = a > _TAN_THREE_EIGHTHS, a > _TAN_EIGHTH
+    r = select(steep, _MINUS_ONE / a, select(middling, (a - ONE) / (a + ONE), a))
+    z = r * r
+    p = (((((z * _A15 + _A13) * z + _A11) * z + _A9) * z + _A7) * z + _A5) * z + _A3
+    angle = select(steep, _HALF_PI, select(middling, _QUARTER_PI, ZERO))
+    size: Any = (r + (r * z) * p) + angle
+    return select(x < ZERO, -size, size)
+
+
+def _clamp(x: Floats) -> Floats:
+    return select(x < _MINUS_ONE, _MINUS_ONE, select(x > ONE, ONE, x))
+
+
+def asin(x: Floats) -> Floats:
+    """The inverse sine of the nearest number from −1 to 1."""
+    c = _clamp(x)
+    return atan(c / root((ONE - c) * (c + ONE)))
+
+
+def acos(x: Floats) -> Floats:
+    """The inverse cosine of the nearest number from −1 to 1."""
+    c = _clamp(x)
+    half = atan(root((ONE - c) / (c + ONE)))
+    return half + half
+
+
+def minimum(a: Floats, b: Floats) -> Floats:
+    """The lesser, or NaN if either is."""
+    return select(b < a, b, select(b == b, a, b))
+
+
+def maximum(a: Floats, b: Floats) -> Floats:
+    """The greater, or NaN if either is."""
+    return select(b > a, b, select(b == b, a, b))
+
+
+def less(a: Floats, b: Floats) -> Floats:
+    """1 if a is below b, else 0."""
+    return select(a < b, ONE, ZERO)
+
+
+def if_positive(test: Floats, yes: Floats, no: Floats) -> Floats:
+    """The second argument where the first is above 0, and the third elsewhere."""
+    return select(test > ZERO, yes, no)
+
+
+def nand(a: Floats, b: Floats) -> Floats:
+    """Not both, bit by bit."""
+    return bits_not(bits_and(a, b))
+
+
+def nor(a: Floats, b: Floats) -> Floats:
+    """Neither, bit by bit."""
+    return bits_not(bits_or(a, b))
+
+
+def both(a: Floats, b: Floats) -> Floats:
+    """And, bit by bit."""
+    return bits_and(a, b)
+
+
+def either(a: Floats, b: Floats) -> Floats:
+    """Or, bit by bit."""
+    return bits_or(a, b)
+
+
+def differ(a: Floats, b: Floats) -> Floats:
+    """Exclusive or, bit by bit."""
+    return bits_xor(a, b)
+
+
+def opposite(x: Floats) -> Floats:
+    """Not, bit by bit."""
+    return bits_not(x)
+
+
+def if_set(test: Floats, yes: Floats, no: Floats) -> Floats:
+    """The second argument's bit where the first's is set, and the third's elsewhere."""
+    return bits_xor(no, bits_and(test, bits_xor(yes, no)))

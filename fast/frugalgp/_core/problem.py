@@ -1,7 +1,8 @@
 """The data of a run: as given (`Problem`), and as trees see it (`Cases`)."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -12,7 +13,7 @@ from .arrays import Doubles, Floats
 from .errors import InputError
 from .float_mode import standard_arithmetic
 from .lane_sum import lane_sum
-from .settings import whole_number
+from .settings import ARITHMETIC, Settings, whole_number
 
 MAX_VARIABLES = 230  # of 256 opcodes; `Alphabet` checks that the functions and constants fit too
 _SEXTIC_ROWS = 48
@@ -56,6 +57,10 @@ class Problem:
     names: tuple[str, ...]
     """The variables' names; x0, x1, … unless given."""
     target_name: str
+    kind: str = "regression"
+    """Or "boolean", whose inputs are bools, or "custom", which has one row that nothing reads."""
+    _name = ""  # of a Boolean problem
+    _fitness: Callable[[Any], float] | None = None  # of a custom one
 
     def __init__(
         self,
@@ -106,6 +111,72 @@ class Problem:
         root = x * (x - 1) * (x + 1)
         return cls(x, (root * root).astype(np.float32), names=["x"])
 
+    @classmethod
+    def multiplexer(cls, inputs: int) -> Self:
+        """Give the data bit that the address bits choose. `inputs` is 3, 6, 11 or 20."""
+        if (
+            count := {3: 1, 6: 2, 11: 3, 20: 4}.get(whole_number("inputs", inputs, 0, 10**9))
+        ) is None:
+            raise InputError(f"A multiplexer has 3, 6, 11 or 20 inputs, not {inputs}.")
+        rows = np.arange(2**inputs)
+        names = [f"a{i}" for i in range(count)] + [f"d{i}" for i in range(2**count)]
+        return cls._boolean(f"multiplexer-{inputs}", names, rows >> count + rows % 2**count & 1)
+
+    @classmethod
+    def parity(cls, inputs: int) -> Self:
+        """Say whether an even number of the inputs, of which there are 2 to 20, are true."""
+        inputs = whole_number("The inputs of parity", inputs, 2, 20)
+        is_even = np.bitwise_count(np.arange(2**inputs)) % 2 == 0
+        return cls._boolean(f"parity-{inputs}", [f"d{i}" for i in range(inputs)], is_even)
+
+    @classmethod
+    def custom(cls, fitness: Callable[[Any], float], leaves: Iterable[str]) -> Self:
+        """A problem of your own: `fitness(tree)` is a number, lower being better.
+
+        Trees are made of the run's `functions` and these leaves. Several threads may call at once.
+        """
+        if not callable(fitness):
+            raise InputError("fitness must be a function of a tree.")
+        names = [] if isinstance(leaves, str) or not isinstance(leaves, Iterable) else list(leaves)
+        is_text = all(isinstance(name, str) for name in names)
+        if not (is_text and 0 < len(names) == len(set(names)) <= MAX_VARIABLES):
+            raise InputError(f"leaves must be a list of 1 to {MAX_VARIABLES} different names.")
+        problem = cls(np.zeros((1, len(names))), [0], names=names)
+        vars(problem).update(kind="custom", _fitness=fitness)
+        return problem
+
+    @classmethod
+    def _boolean(cls, name: str, names: list[str], target: ArrayLike) -> Self:
+        """In row r, input i is bit i of r."""
+        rows, problem = np.arange(2 ** len(names)), cls.__new__(cls)
+        problem.__setstate__(
+            {
+                "inputs": np.array([rows >> bit & 1 > 0 for bit in range(len(names))]).T,
+                "target": np.asarray(target, np.float64),
+                "weights": np.ones(len(rows)),
+                "names": tuple(names),
+                "target_name": "y",
+                "kind": "boolean",
+                "_name": name,
+            }
+        )
+        return problem
+
+
+def boolean_problem(name: str) -> Problem | None:
+    """The problem with a name such as multiplexer-11 or parity-5, if that is one."""
+    if found := re.fullmatch(r"(multiplexer|parity)-([0-9]{1,9})", name):
+        return (Problem.parity if found[1] == "parity" else Problem.multiplexer)(int(found[2]))
+    return None
+
+
+def with_own_functions(settings: Settings, problem: Problem) -> Settings:
+    """Koza's functions for a Boolean problem, unless the settings name others."""
+    if problem.kind != "boolean" or settings.functions is not ARITHMETIC:
+        return settings
+    last = ("nand", "nor") if problem._name.startswith("parity") else ("not", "if")
+    return replace(settings, functions=("and", "or", *last))
+
 
 class Scaling(NamedTuple):
     """Trees see a column's value `v` as `(v - shift) / spread`."""
@@ -124,7 +195,7 @@ class Scaling(NamedTuple):
 
 @dataclass(frozen=True)
 class Cases:
-    """A problem in float32."""
+    """A problem in float32. A Boolean one has 32 of its rows in the bits of each."""
 
     columns: Floats
     """One row a variable."""
@@ -137,6 +208,11 @@ class Cases:
     @standard_arithmetic()
     def of(cls, problem: Problem, scale: bool) -> Self:
         """Round a problem, refusing values that float32 would make infinite or zero."""
+        if problem.kind == "boolean":
+            rows = np.vstack([problem.inputs.T, problem.target > 0])
+            rows = np.tile(rows, -(-64 // rows.shape[1]))  # repeats keep the share that is wrong
+            words = np.packbits(rows, axis=1, bitorder="little").copy("C").view(np.float32)
+            return cls(words[:-1], words[-1], np.ones(words.shape[1]), ())
         table = np.empty((len(problem.names) + 1, len(problem.target)), np.float32)
         scalings = []
         columns = (*problem.inputs.T, problem.target)

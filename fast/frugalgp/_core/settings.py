@@ -10,18 +10,21 @@ from typing import Any, TypeAlias
 
 from .arrays import Doubles
 from .errors import InputError
+from .function import Function
 from .machine import MAX_THREADS, usable_cores
 from .options import document, option, real, switch, validate, whole
 from .options import one_of as one_of
 from .options import real_number as real_number
 from .options import whole_number as whole_number
-from .primitives import FIRST_UNARY, OPCODES
+from .primitives import BUILT_IN
 
 MAX_POPULATION = 100_000_000
 MAX_TOURNAMENT = 100_000
 MAX_NODES = 2**48
 MAX_TERMS = 64
 
+ARITHMETIC = ("add", "sub", "mul", "div")
+"""The default functions. Only this very tuple gives way to a Boolean problem's own."""
 LOSSES = ("absolute", "squared")
 ENGINES = ("auto", "reference", "numpy", "jit")
 EVALUATIONS = ("auto", "full", "incremental")
@@ -37,11 +40,22 @@ def _items(name: str, value: object, kind: str) -> list[object]:
     return list(value)
 
 
-def _functions(name: str, value: object) -> tuple[str, ...]:
-    items = _items(name, value, f"some of {', '.join(OPCODES)}")
-    if not (names := [one_of("a function", item, OPCODES) for item in items]):
+def _functions(name: str, value: object) -> tuple[str | Function, ...]:
+    """Those that are built in, in the order of their table, and then the user's."""
+    if value is ARITHMETIC:
+        return ARITHMETIC
+    if not (items := _items(name, value, f"some of {', '.join(BUILT_IN)}")):
         raise InputError(f"{name} may not be empty.")
-    return tuple(function for function in OPCODES if function in names)
+    own = [item for item in items if isinstance(item, Function)]
+    names = [
+        one_of("a function", item, BUILT_IN) for item in items if not isinstance(item, Function)
+    ]
+    names = [function for function in BUILT_IN if function in names]
+    for function in own:
+        if function.name in names:
+            raise InputError(f"{name} has two that are called {function.name}.")
+        names.append(function.name)
+    return (*names[: len(names) - len(own)], *own)
 
 
 def _loss(name: str, value: object) -> object:
@@ -79,11 +93,18 @@ class Settings:
         0, "gives other random choices with the same cases and constants", whole(0, 2**32 - 1)
     )
     max_nodes: int | None = option(None, "no tree is ever larger", whole(1, MAX_NODES), "L")
+    max_depth: int | None = option(
+        None, "no node is ever more steps below the root; Koza used 17", whole(0, MAX_NODES), "D"
+    )
     initial_nodes: int | None = option(
         None, "start from uniformly random trees of about this size", whole(1, MAX_NODES), "L"
     )
-    functions: tuple[str, ...] = option(
-        ("add", "sub", "mul", "div"), f"any of {', '.join(OPCODES)}", _functions, "F,F,..."
+    functions: tuple[str | Function, ...] = option(
+        ARITHMETIC,
+        f"any of {', '.join(BUILT_IN)}. Boolean problems take only those from if on, and have "
+        "their own default. From Python, also any frugalgp.Function",
+        _functions,
+        "F,F,...",
     )
     constant_range: float = option(
         1.0, "constants are drawn from plus or minus this", real(1e-30, 1e30), "R"
@@ -117,13 +138,21 @@ class Settings:
                 f"initial_nodes ({self.initial_nodes:,}) is over max_nodes "
                 f"({self.node_limit:,}). Lower the first or raise the second."
             )
-        if self.initial_nodes is not None and OPCODES[self.functions[0]] >= FIRST_UNARY:
-            raise InputError("initial_nodes needs one of the functions add, sub, mul and div.")
+        arities = [(BUILT_IN[f] if isinstance(f, str) else f).arity for f in self.functions]
+        if self.initial_nodes is not None and 2 not in arities:
+            raise InputError("initial_nodes needs a function of two arguments, such as add or sub.")
+        if self.initial_nodes is not None and self.max_depth is not None:
+            raise InputError("initial_nodes makes trees of any depth, so it cannot have max_depth.")
         mutations = ("subtree_mutation", "point_mutation", "insert_mutation")
         if math.fsum(getattr(self, name) for name in mutations) > 1 + 1e-9:
             raise InputError(f"{', '.join(mutations)} must add up to at most 1.")
         if len(self.initial_trees) > self.population:
             raise InputError("There are more initial_trees than the population holds.")
+
+    @property
+    def _calls_python(self) -> bool:
+        """Whether any of the functions is computed by Python code."""
+        return any(isinstance(f, Function) and f.compute is not None for f in self.functions)
 
     @property
     def node_limit(self) -> int:

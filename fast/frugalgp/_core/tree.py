@@ -4,11 +4,12 @@ import io
 import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, SupportsFloat
 
-from .alphabet import Alphabet
+from .alphabet import Alphabet, Row
 from .arrays import Bytes
-from .primitives import ATOM, PRIMITIVES, PRODUCT, SUM, Op
+from .primitives import ATOM, PRODUCT, SUM, Op
 from .quoting import quote
 from .settings import MAX_NODES, whole_number
 
@@ -18,6 +19,20 @@ OMITTED = "..."
 # An operator needs brackets in a place that binds more tightly than it does. A right argument
 # binds more tightly than a left one, since float arithmetic is not associative.
 ANYWHERE, PRODUCT_RIGHT = SUM, PRODUCT + 1
+
+
+class Node:
+    """A function with its arguments, or a leaf."""
+
+    __slots__ = ("children", "name")
+
+    def __init__(self, name: str, children: tuple["Node", ...]) -> None:
+        self.name = name
+        """The function's or the variable's name, or a constant's digits."""
+        self.children = children
+
+    def __repr__(self) -> str:
+        return f"<Node {self.name!r} with {len(self.children)} children>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,6 +45,24 @@ class Tree:
 
     def __post_init__(self) -> None:
         self.code.flags.writeable = False
+
+    @cached_property
+    def root(self) -> Node:
+        """The tree as objects, of about 100 bytes a function. Equal leaves are one object."""
+        alphabet = self._alphabet
+        functions = [(row.name, -row.arity) for row in alphabet.rows]
+        leaves = [Node(str(name), ()) for name in (*alphabet.names, *alphabet.constants)]
+        stack: list[Node] = []
+        for opcode in self.code[::-1].tobytes():
+            if opcode < alphabet.first_leaf:
+                name, last = functions[opcode]
+                stack[last:] = [Node(name, tuple(stack[: last - 1 : -1]))]
+            else:
+                stack.append(leaves[opcode - alphabet.first_leaf])
+        return stack[0]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"code": self.code, "_alphabet": self._alphabet}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -59,6 +92,7 @@ class TreePrinter:
             whole_number("max_nodes", max_nodes, 0, MAX_NODES)
         alphabet, code = tree._alphabet, tree.code[:max_nodes]
         self._first_leaf = alphabet.first_leaf
+        self._parts = [[_parts(row, place) for place in range(ATOM + 1)] for row in alphabet.rows]
         variables = map(quote, alphabet.names) if variables is None else variables
         self._leaves = [*variables, *map(number, alphabet.constants)]
         chunks = (code[at : at + _CHUNK].tobytes() for at in range(0, len(code), _CHUNK))
@@ -84,7 +118,7 @@ class TreePrinter:
                 if self.next >= self._first_leaf:
                     text.write(self._leaves[self.next - self._first_leaf])
                 else:
-                    pending += _PARTS[self.next][item]
+                    pending += self._parts[self.next][item]
                 self.skip()
         return text.getvalue()
 
@@ -95,12 +129,11 @@ def number(value: SupportsFloat) -> str:
     return f"({text})" if text.startswith("-") else text
 
 
-def _parts(op: Op, place: int) -> tuple[str | int, ...]:
+def _parts(row: Row, place: int) -> tuple[str | int, ...]:
     """What a function comes to in a place, last part first."""
-    if op.level == ATOM:
-        return ")", *(ANYWHERE, ", ") * (op.arity - 1), ANYWHERE, f"{op.symbol}("
-    parts = (op.level + 1, f" {op.symbol} ", op.level)
-    return (")", *parts, "(") if place > op.level else parts
-
-
-_PARTS = [[_parts(op, place) for place in range(ATOM + 1)] for op in PRIMITIVES]
+    if row is Op.POW:  # a formula would keep the sign under a whole exponent
+        return ")", ANYWHERE, "), ", ANYWHERE, "pow(abs("
+    if not (isinstance(row, Op) and row.level <= PRODUCT):
+        return ")", *(ANYWHERE, ", ") * (row.arity - 1), ANYWHERE, f"{row.name}("
+    parts = (row.level + 1, f" {row.symbol} ", row.level)
+    return (")", *parts, "(") if place > row.level else parts

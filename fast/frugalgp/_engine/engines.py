@@ -11,10 +11,12 @@ from .._core.problem import Problem
 from .._core.settings import Execution, Settings
 
 
-def choose_engine(requested: str) -> str:
-    """The engine that `Execution.engine` comes to on this installation."""
+def choose_engine(requested: str, settings: Settings | None = None) -> str:
+    """The engine that `Execution.engine` comes to on this installation, for these settings."""
     if requested not in ("auto", "jit"):
         return requested
+    if settings is not None and settings._calls_python:  # which wants long arrays, not registers
+        return "numpy"
     try:
         importlib.import_module("numba")
     except ImportError as error:
@@ -32,13 +34,13 @@ def open_population(
     notify: Callable[[str], None] = lambda message: None,
 ) -> Population:
     """An empty population. `notify` hears of any long wait, such as a first compile."""
-    if choose_engine(execution.engine) == "reference":
+    if choose_engine(execution.engine, settings) == "reference":
         from .reference_population import ReferencePopulation
 
         return ReferencePopulation(problem, settings, execution)
     from .generation.opening import Opener
 
-    return Opener(problem, settings, execution, _is_compiled(execution), notify).empty()
+    return Opener(problem, settings, execution, _is_compiled(execution, settings), notify).empty()
 
 
 @standard_arithmetic()
@@ -53,7 +55,7 @@ def unpack_population(
     from .generation.auto_population import move_trees
     from .generation.opening import Opener
 
-    opener = Opener(problem, settings, execution, _is_compiled(execution), notify)
+    opener = Opener(problem, settings, execution, _is_compiled(execution, settings), notify)
     with ExitStack() as on_failure:
         shared = on_failure.enter_context(closing(opener.shared()))
         shared.unpack(packed)
@@ -68,5 +70,5 @@ def unpack_population(
     return flat
 
 
-def _is_compiled(execution: Execution) -> bool:
-    return choose_engine(execution.engine) == "jit"
+def _is_compiled(execution: Execution, settings: Settings) -> bool:
+    return choose_engine(execution.engine, settings) == "jit"

@@ -11,7 +11,7 @@ from .._core.problem import Cases
 from .._core.settings import Settings
 from .evaluation.evaluator import Evaluator
 from .generation.children import score_one
-from .generation.jobs import load_jobs
+from .generation.jobs import compile_definitions, load_jobs
 from .generation.state import FlatWorker, new_run, worker_maker
 from .runtime.memory import discard_all
 
@@ -24,6 +24,8 @@ def _scored(
     settings = dataclasses.replace(settings, population=1, elite=0, initial_trees=())
     run = new_run(1, 1, 1, keeps_edits=False)
     worker = worker_maker(FlatWorker, run, settings, alphabet, cases)(0)
+    if compiled:
+        compile_definitions(worker.evaluator.data)
     try:
         worker.trees.blank(worker.donation_slot, len(code))[:] = code
         with np.errstate(all="ignore"):

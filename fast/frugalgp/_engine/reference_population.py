@@ -11,9 +11,10 @@ from threading import Event, Lock
 import numpy as np
 
 from frugalgp_reference import fitness as reference_fitness
-from frugalgp_reference.arithmetic import Values
+from frugalgp_reference import trees as reference_trees
+from frugalgp_reference.arithmetic import Values, f32s
 from frugalgp_reference.buffers import Individual
-from frugalgp_reference.options import assembly
+from frugalgp_reference.options import assembly, definitions
 from frugalgp_reference.options.settings import Options
 from frugalgp_reference.options.two_populations import TwoPopulations
 from frugalgp_reference.population import Population
@@ -24,9 +25,11 @@ from .._core import float_mode
 from .._core.alphabet import Alphabet
 from .._core.arrays import Bytes, Doubles, Ints
 from .._core.errors import OutOfMemoryError
+from .._core.function import Function
 from .._core.population import Abandoned, KeepsCopies, Work
 from .._core.problem import Cases, Problem
 from .._core.settings import Execution, Loss, Settings
+from .evaluation.user_loss import custom_fitness
 
 _POLL_SECONDS = 0.05
 _LARGEST_RAMPED_TREE = 63
@@ -61,19 +64,23 @@ class _MeteredInterpreter(reference_fitness.Interpreter):
     """Counts nodes, and can be stopped within a tree, which may take Python minutes."""
 
     def __init__(self, options: _StoppableOptions, problem: Problem) -> None:
-        inputs, target = problem.inputs.T.tolist(), problem.target.tolist()
+        inputs, target = problem.inputs.T.astype(float).tolist(), problem.target.tolist()
         cases = assembly.make_cases(options, inputs, target, problem.weights.tolist())
-        super().__init__(assembly.make_alphabet(options, len(inputs)), cases)
+        alphabet = assembly.make_alphabet(options, len(inputs), problem.kind == "regression")
+        super().__init__(alphabet, cases)
         self.nodes = 0
         self.stop = options.stop
         self._lock = Lock()
 
     def node(self, opcode: int, arguments: Sequence[Values]) -> Values:
+        self.count(1)
+        return super().node(opcode, arguments)
+
+    def count(self, nodes: int) -> None:
         if self.stop.is_set():
             raise _Stopped
         with self._lock:
-            self.nodes += 1
-        return super().node(opcode, arguments)
+            self.nodes += nodes
 
 
 class _TimedPopulation(Population):
@@ -101,10 +108,24 @@ def _call_loss(loss: Loss, cases: reference_fitness.Cases, outputs: Sequence[flo
     return float(value)
 
 
+def _function(function: str | Function) -> str | reference_trees.Function:
+    if isinstance(function, str):
+        return function
+    if function.body:
+        return definitions.define(function.name, function.arity, function.body)
+
+    def call(arguments: Sequence[Values]) -> Values:
+        with np.errstate(all="ignore"):
+            return f32s(function.kernel(*(np.array(values) for values in arguments)).tolist())
+
+    return reference_trees.Function(function.name, function.arity, call)
+
+
 def _options(settings: Settings) -> _StoppableOptions:
     values = {field.name: getattr(settings, field.name) for field in dataclasses.fields(Options)}
     if callable(settings.loss):
         values["loss"] = partial(_call_loss, settings.loss)
+    values["functions"] = tuple(map(_function, settings.functions))
     return _StoppableOptions(**values)
 
 
@@ -116,14 +137,20 @@ class ReferencePopulation(KeepsCopies):
     def __init__(self, problem: Problem, settings: Settings, execution: Execution) -> None:
         # Only so that bad input gets the same message from every engine.
         Cases.of(problem, settings.scale)
-        Alphabet.of(settings, problem.names)
+        alphabet = Alphabet.of(settings, problem.names, problem.kind)
 
         options = _options(settings)
         self._interpreter = _MeteredInterpreter(options, problem)
+        interpreter, incrementally = self._interpreter, execution.evaluation == "incremental"
+
+        def fitness(tree: reference_trees.Tree) -> float:
+            interpreter.count(len(tree))
+            return custom_fitness(problem, alphabet, np.frombuffer(bytes(tree), np.uint8))
+
         self._open = partial(
             _TimedPopulation,
             assembly.make_operators(
-                options, self._interpreter, incrementally=execution.evaluation == "incremental"
+                options, interpreter, incrementally, fitness if problem.kind == "custom" else None
             ),
             settings.population,
             execution.threads,

@@ -7,10 +7,10 @@ from functools import partial
 from typing import NamedTuple
 
 from .._core.errors import InputError
+from .._core.nodes import Nodes, printed_size
 from .._formulas.algebra import simplify
 from .._formulas.formula import Formula
 from .._formulas.model import Candidate
-from .._formulas.nodes import Nodes, printed_size
 from .._formulas.protection import hide, show_where_used
 from .._formulas.scores import Score
 from .extrapolation import Poles, Probes, find_poles

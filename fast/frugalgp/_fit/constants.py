@@ -5,8 +5,8 @@ from itertools import chain
 
 import numpy as np
 
+from .._core.nodes import Node, Nodes, Op, printed_size
 from .._formulas.algebra import simplify
-from .._formulas.nodes import Node, Nodes, Op, printed_size
 from .linear import NormalEquations
 from .objective import Objective
 from .polish import free_constants, is_exponent, jacobian, polish, with_constants
@@ -68,14 +68,14 @@ def _goals(value: float, exponent: bool) -> list[float]:
     return [0.0, float(round(value))] if 0.8 < abs(value) < 1.25 else [0.0]
 
 
-def with_extra_constants(nodes: Nodes, functions: Collection[str]) -> list[Nodes]:
+def with_extra_constants(nodes: Nodes, functions: Collection[object]) -> list[Nodes]:
     """The formula with offsets, with factors, and with any powers that the functions can make.
 
     Their values change next to nothing, until they are polished. Evolution finds the shape t/v far
     sooner than the constant in t/(v - 0.043).
     """
     forms = [tuple(chain.from_iterable(map(change, nodes))) for change in (_offset, _factor)]
-    if "exp" in functions and "log" in functions:
+    if "pow" in functions or ("exp" in functions and "log" in functions):
         forms.append(_free_exponents(nodes))
     return [form for form in forms if form != nodes]
 
@@ -87,7 +87,7 @@ def _offset(node: Node) -> Nodes:
 def _factor(node: Node) -> Nodes:
     if node in (Op.SIN, Op.COS):
         return (1.0, Op.MUL, 0.0, Op.ADD, node)
-    return (1.0, Op.MUL, node) if node in (Op.ADD, Op.SUB, Op.EXP) else (node,)
+    return (1.0, Op.MUL, node) if node in (Op.ADD, Op.SUB, Op.EXP, Op.TANH, Op.ATAN) else (node,)
 
 
 def _free_exponents(nodes: Nodes) -> Nodes:

@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 
-from .._core.alphabet import Alphabet
-from .._core.primitives import ABS, ADD, EXP, LOG, MUL, OPCODES, PRIMITIVES, SQRT, SQUARE, SUB
+from .._core.alphabet import Alphabet, Row
+from .._core.function import Function
+from .._core.nodes import Leaf, Nodes, Op, fold, joined
+from .._core.primitives import ADD, SUB
 from .._core.problem import Scaling
 from .._formulas.algebra import split_terms
-from .._formulas.nodes import Leaf, Nodes, Op, fold, joined
 from .._formulas.protection import HIDDEN
 from .rows import Rows
 
 _LARGEST_CONSTANT = 1e38
+_MOST_WRITTEN_NODES = 5000  # far more than any formula may have, so such a part is left out
 
 
 def tree_terms(tree: bytes, alphabet: Alphabet, scalings: Sequence[Scaling]) -> list[Nodes]:
@@ -19,7 +21,7 @@ def tree_terms(tree: bytes, alphabet: Alphabet, scalings: Sequence[Scaling]) -> 
     for opcode in reversed(tree):
         parts = [stack.pop() for _ in range(alphabet.arity(opcode))]
         if parts:
-            nodes = joined(PRIMITIVES[opcode], *(part for part, _ in parts))
+            nodes = _applied(alphabet.rows[opcode], *(part for part, _ in parts))
         elif opcode < alphabet.first_constant:
             column = opcode - alphabet.first_leaf
             shift, spread = scalings[column]
@@ -28,6 +30,19 @@ def tree_terms(tree: bytes, alphabet: Alphabet, scalings: Sequence[Scaling]) -> 
             nodes = (float(alphabet.constants[opcode - alphabet.first_constant]),)
         stack.append((nodes, parts[0][1] + parts[1][1] if opcode in (ADD, SUB) else [nodes]))
     return stack[0][1]
+
+
+def _applied(row: Row, *arguments: Nodes) -> Nodes:
+    """A tree's function in a formula, which holds a definition written out."""
+    if isinstance(row, Function):
+        written: Nodes = row.fold(arguments, lambda value: (value,), _applied)
+        if len(written) > _MOST_WRITTEN_NODES:  # nested calls repeat their arguments
+            return (0.0,)
+        return written
+    assert isinstance(row, Op)
+    if row is Op.POW:
+        return (*arguments[0], Op.ABS, *arguments[1], Op.POW)
+    return joined(row, *arguments)
 
 
 class _Inexpressible(Exception):
@@ -52,7 +67,7 @@ class TreeWriter:
         for term in split_terms(fold(nodes, self._unscaled, joined), self._columns):
             try:
                 code = fold(term, self._leaf, self._apply)[0]
-                longer = self._function(ADD, tree, code) if tree else code
+                longer = self._function("add", tree, code) if tree else code
             except _Inexpressible:
                 continue
             tree = longer if len(longer) <= max_nodes else tree
@@ -82,22 +97,28 @@ class TreeWriter:
         codes = [code for code, _ in parts]
         if op is Op.POW:
             return self._power(codes[0], *parts[1]), None
-        if op is Op.NEG:
-            return self._function(MUL, self._constant(-1.0), *codes), None
-        if op is Op.ABS and ABS not in self._alphabet.functions:
-            return self._function(SQRT, self._power(codes[0], b"", 2.0)), None
-        return self._function(OPCODES[HIDDEN.get(op, op).name], *codes), None
+        if op is Op.NEG and not self._has("neg"):
+            return self._function("mul", self._constant(-1.0), *codes), None
+        if op is Op.ABS and not self._has("abs"):
+            return self._function("sqrt", self._power(codes[0], b"", 2.0)), None
+        return self._function(HIDDEN.get(op, op).name, *codes), None
 
     def _power(self, base: bytes, exponent: bytes, value: float | None) -> bytes:
         if value is None or not 0 < value <= 16 or value % 0.5:
-            return self._function(EXP, self._function(MUL, exponent, self._function(LOG, base)))
+            if self._has("pow"):
+                return self._function("pow", base, exponent)
+            product = self._function("mul", exponent, self._function("log", base))
+            return self._function("exp", product)
         if value <= 1:
-            return base if value == 1 else self._function(SQRT, base)
-        if value % 2 == 0 and SQUARE in self._alphabet.functions:
-            return self._function(SQUARE, self._power(base, b"", value / 2))
-        return self._function(MUL, base, self._power(base, b"", value - 1))
+            return base if value == 1 else self._function("sqrt", base)
+        if value % 2 == 0 and self._has("square"):
+            return self._function("square", self._power(base, b"", value / 2))
+        return self._function("mul", base, self._power(base, b"", value - 1))
 
-    def _function(self, opcode: int, *arguments: bytes) -> bytes:
-        if opcode not in self._alphabet.functions:
+    def _has(self, name: str) -> bool:
+        return name in self._alphabet.opcodes
+
+    def _function(self, name: str, *arguments: bytes) -> bytes:
+        if not self._has(name):
             raise _Inexpressible
-        return bytes([opcode]) + b"".join(arguments)
+        return bytes([self._alphabet.opcodes[name]]) + b"".join(arguments)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.arrays import Doubles, Ints
-from .._formulas.nodes import Columns, Nodes, Op, Value, evaluate, steps
+from .._core.nodes import Columns, Nodes, Op, Value, evaluate, steps
 from .objective import Objective
 from .rows import PROBING, Rows, uniform
 

@@ -5,11 +5,13 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from .._core.errors import InputError
+from .._core.function import Function
+from .._core.nodes import Nodes
 from .._core.options import like, option, real, validate, whole
+from .._core.primitives import PRIMITIVES
 from .._core.problem import Problem
 from .._core.settings import Execution, Loss, Settings
 from .._formulas.formula import Formula, require_columns
-from .._formulas.nodes import Nodes
 from .._run.arguments import Hooks, IslandOptions, RunOptions
 
 FUNCTIONS = ("add", "sub", "mul", "div", "sqrt", "square", "exp", "log", "sin", "cos")
@@ -57,7 +59,13 @@ class SearchOptions(IslandOptions):
     max_nodes: int = option(  # a negative number takes 2
         100, "no formula has more nodes, as printed", whole(2, _LARGEST_FORMULA), "L"
     )
-    functions: Sequence[str] = like(Settings, "functions", default=FUNCTIONS)
+    functions: Sequence[str | Function] = like(
+        Settings,
+        "functions",
+        default=FUNCTIONS,
+        help=f"any of {', '.join(row.name for row in PRIMITIVES)}. From Python, also the result of "
+        "frugalgp.Function.define",
+    )
     population: int = like(Settings, "population")
     loss: str | Loss = like(Settings, "loss", default="squared")
     start: Iterable[Formula | str] | Formula | str = option(
@@ -81,6 +89,12 @@ class FitOptions(Hooks, SearchOptions):
     def __post_init__(self) -> None:
         validate(self)
         self.migration(Settings(population=self.population))
+        for function in self.functions:
+            if isinstance(function, Function) and not function.body:
+                raise InputError(
+                    f"A model holds no code, so fit cannot use the function {function.name}. "
+                    "Give it as a formula to Function.define, or use run."
+                )
 
     def starts(self, names: Sequence[str]) -> tuple[Nodes, ...]:
         """The starting formulas, for a table with these input columns."""

@@ -4,10 +4,12 @@ from contextlib import ExitStack, closing
 
 import numpy as np
 
+from .._core.alphabet import Alphabet
+from .._core.errors import InputError
 from .._core.float_mode import standard_arithmetic
 from .._core.options import takes
 from .._core.problem import Problem
-from .._core.settings import Execution
+from .._core.settings import Execution, Settings
 from .._formulas.formula import Formula
 from .._formulas.model import Model, Search
 from .._formulas.scores import Score
@@ -59,6 +61,9 @@ class Fitting:
     def model(self, problem: Problem) -> Model:
         """Guess, evolve, refine and choose."""
         options, stages = self._options, self._stages
+        if problem.kind != "regression":
+            raise InputError(f"fit is for regression, and this problem is {problem.kind}. Use run.")
+        Alphabet.of(Settings(functions=tuple(options.functions)), problem.names)  # to check them
         starts = options.starts(problem.names)
         # Trees overflow all the time, and then simply lose.
         with np.errstate(all="ignore"), ExitStack() as engine:

@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from .._core.arrays import Doubles
+from .._core.nodes import Nodes
 from .._core.settings import Loss
-from .._formulas.nodes import Nodes
 from .._formulas.scores import deviation, root_mean_square
 from .rows import Rows
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from .._core.arrays import Doubles
-from .._formulas.nodes import Nodes, Op, Value, steps
+from .._core.nodes import Nodes, Op, Value, steps
 from .._formulas.scores import root_mean_square
 from .linear import NormalEquations, mix
 from .objective import Objective

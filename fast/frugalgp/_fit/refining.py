@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice, repeat, zip_longest
 from typing import TypeVar
 
+from .._core.nodes import Nodes, printed_size
 from .._formulas.algebra import simplify
-from .._formulas.nodes import Nodes, printed_size
 from .choice import Entry, Ranking
 from .constants import snap, with_extra_constants
 from .polish import polish

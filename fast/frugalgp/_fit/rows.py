@@ -7,8 +7,8 @@ import numpy as np
 
 from .._core import rng
 from .._core.arrays import Doubles, Ints
+from .._core.nodes import Columns, Nodes, evaluate
 from .._core.problem import Problem
-from .._formulas.nodes import Columns, Nodes, evaluate
 from .fit_options import FitOptions
 
 _SAMPLE_PER_FITTED_ROW = 5  # rows that only judge are cheap, so a large table gives many

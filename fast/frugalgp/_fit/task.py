@@ -9,9 +9,9 @@ import numpy as np
 
 from .._core.alphabet import Alphabet
 from .._core.arrays import Doubles
+from .._core.nodes import Nodes
 from .._core.problem import Problem, Scaling
 from .._core.settings import Loss, Settings
-from .._formulas.nodes import Nodes
 from .conversion import TreeWriter, tree_terms
 from .fit_options import FitOptions
 from .objective import Objective, perfect_loss

@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 
+from .._core.nodes import Nodes, Op, printed_size
 from .._core.problem import Scaling
 from .._formulas.algebra import simplify, split_terms
-from .._formulas.nodes import Nodes, Op, printed_size
 from .linear import NormalEquations, dots, normalised
 from .objective import Objective
 from .rows import Rows
@@ -81,7 +81,7 @@ class Terms:
 
 
 def first_guesses(
-    rows: Rows, functions: Collection[str], max_nodes: int, should_stop: Callable[[], bool]
+    rows: Rows, functions: Collection[object], max_nodes: int, should_stop: Callable[[], bool]
 ) -> Iterator[Nodes]:
     """What anyone would try first: a line, then a power law and a quadratic where they can be."""
 

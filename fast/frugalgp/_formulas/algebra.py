@@ -6,7 +6,7 @@ The rows say which signs can be relied on: sqrt(x)**2 becomes x only if no x is 
 import math
 from collections.abc import Iterable
 
-from .nodes import Columns, Leaf, Nodes, Op, evaluate, fold, joined
+from .._core.nodes import Columns, Leaf, Nodes, Op, evaluate, fold, joined
 from .protection import hide, show_where_used
 from .sums import Product, Sum, added, constant, factored, scaled, total, write_sum
 

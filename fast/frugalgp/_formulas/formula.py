@@ -8,12 +8,12 @@ import numpy as np
 
 from .._core.arrays import Doubles
 from .._core.errors import InputError
+from .._core.nodes import Columns, Nodes, evaluate, printed_size, variables
+from .._core.parsing import parse
 from .._core.problem import real_numbers
 from .._core.quoting import quote
 from .._core.settings import whole_number
 from .latex import write_latex
-from .nodes import Columns, Nodes, evaluate, printed_size, variables
-from .parsing import parse
 from .programs import to_sympy, write_numpy, write_sympy
 from .protection import show_everywhere
 from .text import write_text

@@ -2,8 +2,8 @@
 
 import unicodedata
 
+from .._core.nodes import Leaf, Nodes, Op, fold
 from .._core.primitives import ATOM, POWER, PRODUCT
-from .nodes import Leaf, Nodes, Op, fold
 from .text import Piece, number
 
 _BRACKETS = r"\left({}\right)"

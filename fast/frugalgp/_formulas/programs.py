@@ -8,14 +8,16 @@ from importlib import resources
 from typing import Any
 
 from .._core.errors import InputError, missing_extra
+from .._core.nodes import Leaf, Nodes, Op, fold, variables
 from .._core.primitives import ATOM, FUNCTIONS, SIGN
-from .nodes import Leaf, Nodes, Op, fold, variables
 from .protection import HIDDEN
 from .text import Piece, call, join
 
 _MAX_DEPTH = 50  # Python's own parser refuses deep nesting
 _SAFE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _TAKEN = {*FUNCTIONS, "np", "sp", "table", "predict", "float", "len", "symbols", "expression"}
+_TAKEN |= {"if_positive"}
+_NOT_IN_SYMPY = {*HIDDEN, Op.LESS, Op.IF}
 
 
 def _identifiers(nodes: Nodes) -> dict[str, str]:
@@ -52,13 +54,16 @@ def _statements(
 def _join_numpy(op: Op, *parts: Piece) -> Piece:
     if op is Op.POW and not parts[0].text.isidentifier():  # Python's own floats raise on overflow
         return call("np.power", *parts)
+    if "%s" in op.numpy:
+        return call("", *parts)._replace(text=op.numpy % tuple(part.text for part in parts))
     is_in_numpy = op.level == ATOM and not op.numpy.startswith("def ")
     return call(op.numpy, *parts) if is_in_numpy else join(op, *parts)
 
 
 def _join_sympy(op: Op, *parts: Piece) -> Piece:
-    is_in_sympy = op.level == ATOM and op not in HIDDEN
-    return call(f"sp.{op.sympy}", *parts) if is_in_sympy else join(op, *parts)
+    if op.level < ATOM:
+        return join(op, *parts)
+    return call(op.sympy if op in _NOT_IN_SYMPY else f"sp.{op.sympy}", *parts)
 
 
 def write_numpy(nodes: Nodes) -> str:
@@ -94,7 +99,7 @@ def write_sympy(nodes: Nodes) -> str:
         f"{identifier} = symbols[{name!a}]" for name, identifier in _identifiers(nodes).items()
     ]
     head = "import sympy as sp\n"
-    if any(node in HIDDEN for node in nodes):
+    if any(node in _NOT_IN_SYMPY for node in nodes):
         head = resources.files(__package__).joinpath("sympy_functions.py").read_text("utf-8")
     return "\n".join([head, "", *body, *lines, f"expression = {result}\n"])
 
@@ -114,7 +119,7 @@ def to_sympy(nodes: Nodes) -> Any:
         return sp.Integer(int(node)) if _is_small_whole(node) else sp.Float(node, 17)
 
     def apply(op: Op, *arguments: Any) -> Any:
-        module = operator if op.level < ATOM else sympy_functions if op in HIDDEN else sp
+        module = operator if op.level < ATOM else sympy_functions if op in _NOT_IN_SYMPY else sp
         return getattr(module, op.sympy)(*arguments)
 
     try:

@@ -4,22 +4,23 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from .._core.nodes import Columns, Node, Nodes, Op, is_whole, steps
 from .._core.primitives import FUNCTIONS
-from .nodes import Columns, Node, Nodes, Op, is_whole, steps
 
 _SHOWN = {op: FUNCTIONS[op.at_zero] for op in Op if op.at_zero}
 HIDDEN = {shown: op for op, shown in _SHOWN.items()}
 """The plain operator that computes the same as each protected one."""
+_CLAMP = (1.0, Op.MIN, -1.0, Op.MAX)
 
 
 def show_where_used(nodes: Nodes, columns: Columns) -> Nodes:
-    """Write `abs`, `pdiv` and `plog` wherever one of these rows relies on them."""
+    """Write `abs`, `pdiv`, `plog` and clamps wherever one of these rows relies on them."""
     with np.errstate(all="ignore"):
         return _show(nodes, (_hazards(node, values) for node, values, _ in steps(nodes, columns)))
 
 
 def show_everywhere(nodes: Nodes) -> Nodes:
-    """Write `abs`, `pdiv` and `plog` wherever any row could rely on them."""
+    """Write `abs`, `pdiv`, `plog` and clamps wherever any row could rely on them."""
     return _show(nodes, [(True, True)] * len(nodes))
 
 
@@ -32,28 +33,30 @@ def _hazards(node: Node, arguments: list[np.float64]) -> tuple[bool, bool]:
     if not isinstance(node, Op):
         return False, False
     zero = node in _SHOWN and not arguments[-1].all()
+    if node.clamps:
+        return zero, bool((np.abs(arguments[0]) > 1).any())
     return zero, node.takes_magnitude and bool((arguments[0] < 0).any())
 
 
 def _show(nodes: Nodes, hazards: Iterable[tuple[bool, bool]]) -> Nodes:
-    """`hazards` says of each node whether its last argument can be zero, and its first negative."""
+    """`hazards` says of each node whether its last argument can be zero, and its first unfit."""
     shown = list(nodes)
-    needs_abs = set()
+    guards: dict[int, Nodes] = {}  # what is to follow each of these positions
     roots: list[int] = []
-    for position, (node, (zero, negative)) in enumerate(zip(nodes, hazards, strict=True)):
+    for position, (node, (zero, is_unfit)) in enumerate(zip(nodes, hazards, strict=True)):
         if isinstance(node, Op):
             first, last = roots[-node.arity], nodes[position - 1]
             del roots[-node.arity :]
             takes_magnitude = node.takes_magnitude and not (node is Op.POW and is_whole(last))
             if zero and node in _SHOWN and not (isinstance(last, float) and last != 0):
                 shown[position] = _SHOWN[node]
-            elif negative and takes_magnitude and not _is_never_negative(nodes[first]):
-                needs_abs.add(first)
+            elif is_unfit and takes_magnitude and not _is_never_negative(nodes[first]):
+                guards[first] = (Op.ABS,)
+            elif is_unfit and node.clamps and nodes[max(first - 3, 0) : position] != _CLAMP:
+                guards[first] = _CLAMP
         roots.append(position)
     return tuple(
-        part
-        for position, node in enumerate(shown)
-        for part in ((node, Op.ABS) if position in needs_abs else (node,))
+        part for position, node in enumerate(shown) for part in (node, *guards.get(position, ()))
     )
 
 

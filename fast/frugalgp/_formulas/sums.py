@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
-from .nodes import Nodes, Op, printed_size
+from .._core.nodes import Nodes, Op, printed_size
 
 Product: TypeAlias = tuple[tuple[int, float], ...]
 """Pairs of a base's number and its exponent, by rising number. The empty product is 1."""

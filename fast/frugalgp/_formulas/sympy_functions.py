@@ -1,4 +1,4 @@
-"""Protected operators for SymPy. A `Piecewise` would repeat its argument at each nesting."""
+"""The operators that SymPy lacks. A `Piecewise` would repeat its argument at each nesting."""
 
 from typing import Any
 
@@ -46,3 +46,35 @@ class plog(Protected):
     plain = staticmethod(lambda a: sp.log(sp.Abs(a)))
     slopes = staticmethod(lambda a: (pdiv(1, a),))
     code = "lambda a: {log}(abs(a) + (a == 0))"
+
+
+class if_positive(sp.Function):  # type: ignore[misc]
+    """Is its second argument where the first is above 0, and the third elsewhere."""
+
+    nargs, is_real = 3, True
+
+    @classmethod
+    def eval(cls, test: Any, yes: Any, no: Any) -> Any:
+        return {True: yes, False: no}.get(test.is_positive)
+
+    def fdiff(self, argindex: int = 1) -> Any:
+        return if_positive(self.args[0], int(argindex == 2), int(argindex == 3))
+
+    def _eval_derivative(self, symbol: Any) -> Any:
+        return if_positive(self.args[0], *(arg.diff(symbol) for arg in self.args[1:]))
+
+    def _eval_evalf(self, prec: int) -> Any:
+        return self.func(*(arg._evalf(prec) for arg in self.args))
+
+    def _eval_rewrite_as_Piecewise(self, test: Any, yes: Any, no: Any, **hints: Any) -> Any:
+        return sp.Piecewise((yes, test > 0), (no, True))
+
+    def _pythoncode(self, printer: Any) -> str:
+        choice = printer._print(self._eval_rewrite_as_Piecewise(*sp.symbols("c a b")))
+        return f"(lambda c, a, b: {choice})({', '.join(map(printer._print, self.args))})"
+
+    _numpycode = _mpmathcode = _pythoncode
+
+
+def less(a: Any, b: Any) -> Any:
+    return if_positive(b - a, 1, 0)

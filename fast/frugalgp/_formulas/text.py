@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._core.nodes import Leaf, Nodes, Op, fold
 from .._core.primitives import ATOM, POWER, SIGN, SUM
 from .._core.quoting import quote
-from .nodes import Leaf, Nodes, Op, fold
 
 
 class Piece(NamedTuple):

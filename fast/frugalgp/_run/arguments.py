@@ -2,14 +2,16 @@
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TextIO, TypeVar
 
 from .._core.errors import InputError
+from .._core.function import Function
 from .._core.options import like, option, real, real_number, switch, validate, whole
 from .._core.problem import Problem
 from .._core.settings import Execution, Loss, Settings, with_defaults
+from .._core.tree import Tree
 from .controls import MAX_GENERATIONS, FilePath, Notify, ignore
 from .islands.cluster import ClusterSpec, default_execution
 from .islands.migration import Migration
@@ -36,6 +38,12 @@ def _callback(name: str, value: object) -> object:
     if not callable(value):
         raise InputError(f"{name} must be a function of one argument.")
     return value
+
+
+def _functions(name: str, value: object) -> object:
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        raise InputError(f"{name} must be a list of frugalgp.Function.")
+    return tuple(value)
 
 
 def _log(name: str, value: object) -> object:
@@ -149,6 +157,12 @@ class ResumeOptions(Controls):
     digest: bool | None = like(RunOptions, "digest", default=None)
     checkpoint_every: float | None = like(RunOptions, "checkpoint_every", default=None)
     loss: Loss | None = option(None, "the same function again, if the run had one as its loss")
+    functions: Sequence[str | Function] | None = option(
+        None, "the same again, for any of the run's functions that had a compute", _functions
+    )
+    fitness: Callable[[Tree], float] | None = option(
+        None, "the same function again, if the problem was custom", _callback
+    )
 
 
 @dataclass(frozen=True)

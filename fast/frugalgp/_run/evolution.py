@@ -37,8 +37,8 @@ class Evolution:
         budget: Budget | None = None,
     ) -> None:
         self.problem, self.settings, self.execution = problem, settings, execution
-        self.alphabet = Alphabet.of(settings, problem.names)
-        self.engine = choose_engine(execution.engine)
+        self.alphabet = Alphabet.of(settings, problem.names, problem.kind)
+        self.engine = choose_engine(execution.engine, settings)
         self.population = open_population(problem, settings, execution, notify)
         self.generation = -1
         """The last generation completed."""

@@ -4,15 +4,16 @@ import os
 from contextlib import ExitStack, closing
 from pathlib import Path
 
+from .._core.alphabet import Alphabet
 from .._core.errors import InputError
 from .._core.float_mode import standard_arithmetic
 from .._core.options import given, takes
-from .._core.problem import Problem
+from .._core.problem import Problem, with_own_functions
 from .._core.settings import Execution, Settings
 from .arguments import ResumeArguments, RunArguments, RunOptions, checked
 from .budget import Budget
 from .checkpoint.checkpoint_file import Store, claim
-from .checkpoint.experiment import SavedOptions, read_experiment
+from .checkpoint.experiment import Code, SavedOptions, read_experiment
 from .checkpoint.sections import reading
 from .controls import FilePath, Notify
 from .evolution import Evolution
@@ -51,7 +52,9 @@ def run(options: RunArguments) -> Result:
         A write, an allocation or the cluster failed. Its `result` has the best so far.
     """
     settings = Settings() if options.settings is None else checked(options.settings, Settings)
-    inputs = checked(options.problem, Problem), settings, options.complete(options.execution)
+    settings = with_own_functions(settings, problem := checked(options.problem, Problem))
+    Alphabet.of(settings, problem.names, problem.kind)  # to check them before any worker starts
+    inputs = problem, settings, options.complete(options.execution)
     migration, path = options.migration(settings), options.checkpoint
     refuse_same_file(checkpoint=path, log=options.log)
     with ExitStack() as stack:
@@ -108,7 +111,8 @@ def resume(arguments: ResumeArguments) -> Result:
             execution = options.complete(
                 arguments.execution, scheme=saved.scheme, evaluation=saved.evaluation
             )
-            inputs = (*read_experiment(reader, arguments.loss), execution)
+            code = Code(arguments.loss, arguments.functions, arguments.fitness)
+            inputs = (*read_experiment(reader, code), execution)
             evolving: Evolving
             migration = None
             if saved.migration is not None:

@@ -3,6 +3,8 @@
 Start with `settings`, and `assembly`, which chooses among the rest:
 
     functions        sqrt, square, abs, exp, log, sin and cos (section 8)
+    extra_functions  neg, inv, pow, tanh and more, and the Boolean functions (sections 14, 16)
+    definitions      a user's functions, made of those (section 15)
     mutation         elitism and three kinds of mutation (section 9)
     losses           squared error, a loss of the user's, and parsimony (section 10)
     terms            a least-squares weight for each top-level term (section 10)

@@ -4,6 +4,7 @@ Mum and child differ only on the path from the graft up to the root. In a large 
 is usually rounded away after a few steps, and then nothing higher up needs to be evaluated.
 """
 
+from ..arithmetic import Values
 from ..fitness import Interpreter
 from ..trees import NO_CHANGE, Alphabet, Graft, Tree
 from .losses import score
@@ -41,12 +42,16 @@ def foresee(
     for above in ancestors(alphabet, mum, start):
         if old.tobytes() == new.tobytes():  # bits, because NaN is not equal to itself
             return mums_fitness
-        before, after = [], []
-        if above + 1 < start:
-            before = [interpreter.outputs(mum[above + 1 : start])]
-        elif alphabet.arity(mum[above]) == 2:
-            sibling = alphabet.subtree(mum, end)
-            after, end = [interpreter.outputs(sibling)], end + len(sibling)
+        before: list[Values] = []
+        after: list[Values] = []
+        position = above + 1
+        for _ in range(alphabet.arity(mum[above])):
+            if position == start:
+                position = end
+            else:
+                sibling = alphabet.subtree(mum, position)
+                (before if position < start else after).append(interpreter.outputs(sibling))
+                position += len(sibling)
         old, new = (interpreter.node(mum[above], [*before, value, *after]) for value in (old, new))
-        start = above
+        start, end = above, position
     return score(options, interpreter.cases, new, graft.size_on(mum))

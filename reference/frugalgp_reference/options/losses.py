@@ -22,7 +22,11 @@ def score(options: Options, cases: Cases, outputs: Sequence[float], size: int) -
     if not all(map(math.isfinite, outputs)):
         return math.inf
     loss = LOSSES[options.loss] if isinstance(options.loss, str) else options.loss
-    value = loss(cases, outputs)
+    return with_parsimony(options, loss(cases, outputs), size)
+
+
+def with_parsimony(options: Options, value: float, size: int) -> float:
+    """The fitness of a tree of this size and loss."""
     if options.parsimony > 0:
         value += abs(value) * options.parsimony * size
     return as_fitness(value)

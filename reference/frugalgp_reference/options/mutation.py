@@ -61,7 +61,7 @@ def vary(
             return point_mutation(alphabet, stream, mum)
         case Origin.INSERT:
             graft = insert_mutation(alphabet, stream, mum)
-            return graft if options.allows(graft.size_on(mum)) else NO_CHANGE
+            return graft if options.allows(alphabet, mum, graft) else NO_CHANGE
         case Origin.CROSSOVER:
             return operators.crossover(options, alphabet, generation, child, mum, dad)
 
@@ -76,11 +76,10 @@ def point_mutation(alphabet: Alphabet, stream: Stream, mum: Tree) -> Graft:
 
 
 def insert_mutation(alphabet: Alphabet, stream: Stream, mum: Tree) -> Graft:
-    """Put a new function above a subtree, with a small random tree as any other argument."""
+    """Put a new function above a subtree, with small random trees as its other arguments."""
     start, draw = stream[0].below(len(mum)), stream[9]
-    arguments = old = alphabet.subtree(mum, start)
-    root = alphabet.random_function(draw)
-    if alphabet.arity(root) == 2:
-        new = operators.grow(alphabet, stream.starting_at(10), levels=3, forced=0)
-        arguments = old + new if draw.coin() else new + old
-    return Graft(start, start + len(old), bytes([root]) + arguments)
+    old, root = alphabet.subtree(mum, start), alphabet.random_function(draw)
+    arity, draws = alphabet.arity(root), stream.starting_at(10)
+    arguments = [operators.grow(alphabet, draws, levels=3, forced=0) for _ in range(arity - 1)]
+    arguments.insert(arity - 1 - draw.below(arity), old)
+    return Graft(start, start + len(old), bytes([root]) + b"".join(arguments))

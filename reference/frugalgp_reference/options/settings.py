@@ -1,4 +1,4 @@
-"""The settings of sections 8 to 12."""
+"""The settings of sections 8 to 18."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from ..fitness import Cases
 from ..settings import Settings
+from ..trees import Alphabet, Function, Graft, Tree
 
 Loss: TypeAlias = Callable[[Cases, Sequence[float]], float]
 """(cases, a tree's outputs) -> a number to minimise."""
@@ -15,7 +16,8 @@ Loss: TypeAlias = Callable[[Cases, Sequence[float]], float]
 class Options(Settings):
     """The paper's settings and all the others. The defaults turn every option off."""
 
-    functions: Sequence[str] = ("add", "sub", "mul", "div")
+    functions: Sequence[str | Function] = ("add", "sub", "mul", "div")
+    max_depth: int | None = None
     elite: int = 0
     subtree_mutation: float = 0.0
     point_mutation: float = 0.0
@@ -26,3 +28,17 @@ class Options(Settings):
     scale: bool = False
     initial_trees: Sequence[bytes] = ()
     constants: Sequence[float] = ()
+
+    def allows(self, alphabet: Alphabet, mum: Tree, graft: Graft) -> bool:
+        """Whether this child is within the limits on size and on depth."""
+        is_shallow = self.max_depth is None or depth(alphabet, graft.onto(mum)) <= self.max_depth
+        return is_shallow and super().allows(alphabet, mum, graft)
+
+
+def depth(alphabet: Alphabet, tree: Tree) -> int:
+    """The most steps from the root to a leaf."""
+    stack: list[int] = []
+    for opcode in reversed(tree):
+        below = [stack.pop() for _ in range(alphabet.arity(opcode))]
+        stack.append(1 + max(below) if below else 0)
+    return stack[0]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ..arithmetic import lane_sum
 from ..fitness import Cases, Interpreter
-from ..trees import Alphabet, Tree
+from ..trees import ARITHMETIC, Alphabet, Tree
 
 
 def split(alphabet: Alphabet, tree: Tree, most: int) -> list[Tree]:
@@ -14,7 +14,7 @@ def split(alphabet: Alphabet, tree: Tree, most: int) -> list[Tree]:
     pending = [tree]
     while pending:
         term = pending.pop()
-        is_sum = alphabet.arity(term[0]) > 0 and alphabet.functions[term[0]].name in ("add", "sub")
+        is_sum = alphabet.arity(term[0]) > 0 and alphabet.functions[term[0]] in ARITHMETIC[:2]
         if is_sum and len(terms) + len(pending) + 1 < most:
             middle = alphabet.subtree_end(term, 1)
             pending += [term[middle:], term[1:middle]]

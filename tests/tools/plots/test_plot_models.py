@@ -11,8 +11,8 @@ import pytest
 
 from frugalgp import Problem
 from frugalgp._cli.main import main
+from frugalgp._core.nodes import Op
 from frugalgp._formulas.model import Candidate, Model
-from frugalgp._formulas.nodes import Op
 from frugalgp._tools.plots.tree_layout import MOST_NODES, lay_out
 
 pytest.importorskip("matplotlib")
@@ -107,3 +107,8 @@ def test_nodes_keep_their_order_and_never_overlap(size):
 def test_a_very_deep_tree_is_cut_short():
     branches = lay_out(("x", *[Op.SIN] * 100_000), lambda branch: 1)
     assert (len(branches), branches[-1].is_cut) == (30, True)
+
+
+def test_three_arguments_are_drawn_side_by_side_under_their_function():
+    root, *arguments = lay_out(("a", "b", "c", Op.IF), lambda branch: 1)
+    assert [branch.x - root.x for branch in arguments] == [-1, 0, 1]

@@ -17,7 +17,7 @@ from ..._formulas.model import Model, Search
 from ..._formulas.scores import Score
 from ..._run.arguments import IslandOptions
 from ..display import Display, say
-from ..flags import add_execution_flags, add_flags
+from ..flags import add_define_flag, add_execution_flags, add_flags, given_with_definitions
 from ..model_options import check_out, r2_text, score_text
 from ..progress import duration
 from ..running import hint_at_numba
@@ -44,6 +44,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options, islands = options_of(FitOptions), options_of(IslandOptions)
     names = [name for name, option in options.items() if option.metavar and name not in islands]
     add_to_search = add_flags(parser, "the search", FitOptions, names)
+    add_define_flag(add_to_search)
     about = f"{options['start'].help}; repeat it for each"
     add_to_search("--start", action="append", default=[], metavar="FORMULA", help=about)
     about = "start from the formulas of an earlier model"
@@ -78,7 +79,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _options(arguments: argparse.Namespace, display: "FitDisplay") -> FitOptions:
-    keywords = given(arguments, FitOptions)
+    keywords = given_with_definitions(arguments, FitOptions)
     for text in arguments.start:
         Formula.parse(text)  # a slip should not wait for a large table
     if arguments.start_model is not None:

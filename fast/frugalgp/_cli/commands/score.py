@@ -8,10 +8,10 @@ import numpy as np
 
 from ..._core.arrays import Ints
 from ..._core.errors import InputError
+from ..._core.parsing import left_side
 from ..._core.problem import Problem
 from ..._formulas.formula import Formula
 from ..._formulas.model import Model, measure
-from ..._formulas.parsing import left_side
 from ..._formulas.scores import score_fields
 from ..model_options import (
     add_size_option,

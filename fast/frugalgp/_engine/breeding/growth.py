@@ -5,7 +5,7 @@ from ..._core.rng import BIRTH, below, draw, stream
 from ..runtime.control import poll
 from ..runtime.native import address_of, move
 from ..storage.trees import Trees
-from .random_nodes import arity, lowest_point, random_function, random_leaf, scatter
+from .random_nodes import arity, binaries, lowest_point, random_function, random_leaf, scatter
 from .rules import MOST_LEVELS, Breeder
 
 _CHUNK = 1 << 16
@@ -22,7 +22,7 @@ def create(breeder: Breeder, trees: Trees, individual: int, slot: int) -> None:
     elif rules.uniform_size:
         _uniform_tree(breeder, key, trees.blank(slot, rules.uniform_size))
     else:
-        levels = 2 + individual // 2 % (MOST_LEVELS - 1)
+        levels = min(2 + individual // 2 % (MOST_LEVELS - 1), rules.depth_limit + 1)
         forced = 1 if individual % 2 else levels
         size = grow(breeder, key, 0, levels, forced, rules.node_limit, breeder.seedling)
         move(address_of(trees.blank(slot, size)), address_of(breeder.seedling), size)
@@ -38,7 +38,7 @@ def grow(
     while waiting:
         waiting -= 1
         level, drawn = pending[waiting], draw(key, count + size)
-        node = random_function(rules, drawn, 0, len(rules.functions))
+        node = random_function(rules.functions, drawn)
         fits = size + 1 + waiting + arity(rules, node) <= limit
         if not (level < levels and (level <= forced or drawn & 1) and fits):
             node = random_leaf(rules, drawn)
@@ -64,12 +64,12 @@ def _uniform_tree(breeder: Breeder, key: int, code: Bytes) -> None:
             code[at] = random_leaf(rules, draw(key, at))
             surplus -= 1
         elif surplus < 0 and code[at] >= rules.first_leaf:
-            code[at] = random_function(rules, draw(key, at), 0, rules.binaries)
+            code[at] = random_function(binaries(rules), draw(key, at))
             surplus += 1
     total = lowest = cut = 0
     for start in range(0, size, _CHUNK):
         poll(breeder.control)
-        change, low, at = lowest_point(code[start : start + _CHUNK])
+        change, low, at = lowest_point(code[start : start + _CHUNK], rules.first_leaf)
         if total + low < lowest:
             lowest, cut = total + low, start + at + 1
         total += change

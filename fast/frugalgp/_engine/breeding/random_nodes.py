@@ -4,9 +4,7 @@ from typing import cast
 
 import numpy as np
 
-from ..._core.alphabet import surplus
-from ..._core.arrays import Bytes
-from ..._core.primitives import FIRST_UNARY
+from ..._core.arrays import Bytes, Ints
 from ..._core.rng import bits, draws
 from .rules import Rules
 
@@ -18,12 +16,18 @@ def pick(drawn: int, count: int) -> int:
 
 def arity(rules: Rules, opcode: int) -> int:
     """How many arguments the opcode takes."""
-    return 2 if opcode < FIRST_UNARY else 1 if opcode < rules.first_leaf else 0
+    count: int = rules.surplus[opcode] + 1
+    return count
 
 
-def random_function(rules: Rules, drawn: int, first: int, stop: int) -> int:
-    """One of `rules.functions[first:stop]`."""
-    opcode: int = rules.functions[first + pick(drawn, stop - first)]
+def binaries(rules: Rules) -> Ints:
+    """The functions of two arguments."""
+    return rules.by_arity[rules.arity_starts[2] : rules.arity_starts[3]]
+
+
+def random_function(functions: Ints, drawn: int) -> int:
+    """One of these opcodes."""
+    opcode: int = functions[pick(drawn, len(functions))]
     return opcode
 
 
@@ -40,9 +44,8 @@ def random_node(rules: Rules, drawn: int, arguments: int) -> int:
     """A leaf or a function that takes this many arguments."""
     if arguments == 0:
         return random_leaf(rules, drawn)
-    if arguments == 1:
-        return random_function(rules, drawn, rules.binaries, len(rules.functions))
-    return random_function(rules, drawn, 0, rules.binaries)
+    first, stop = rules.arity_starts[arguments], rules.arity_starts[arguments + 1]
+    return random_function(rules.by_arity[first:stop], drawn)
 
 
 def scatter(rules: Rules, key: int, first: int, out: Bytes) -> int:
@@ -53,13 +56,13 @@ def scatter(rules: Rules, key: int, first: int, out: Bytes) -> int:
     constants = rules.variables + pick(words, rules.constants)
     leaves = rules.first_leaf + np.where(is_variable, pick(words, rules.variables), constants)
     is_function = (drawn & 1).astype(bool)
-    functions = rules.functions.astype(np.uint8)[pick(words, rules.binaries)]
+    functions = binaries(rules).astype(np.uint8)[pick(words, len(binaries(rules)))]
     out[:] = np.where(is_function, functions, leaves.astype(np.uint8))
     return int(is_function.sum())
 
 
-def lowest_point(nodes: Bytes) -> tuple[int, int, int]:
+def lowest_point(nodes: Bytes, first_leaf: int) -> tuple[int, int, int]:
     """Count +1 a function and −1 a leaf. Return the total, its lowest, and where that first is."""
-    totals = np.cumsum(surplus(nodes, FIRST_UNARY), dtype=np.int32)
+    totals = np.cumsum(2 * (nodes < first_leaf).view(np.int8) - 1, dtype=np.int32)
     at = int(totals.argmin())
     return int(totals[-1]), int(totals[at]), at

@@ -7,8 +7,8 @@ import numpy as np
 from ..._core import rng
 from ..._core.alphabet import Alphabet
 from ..._core.arrays import Bytes, Doubles, Ints
-from ..._core.primitives import FIRST_UNARY
-from ..._core.settings import Settings
+from ..._core.primitives import MOST_ARGUMENTS
+from ..._core.settings import MAX_NODES, Settings
 from ..runtime.control import Control
 from ..runtime.scratch import Scratch
 from ..runtime.struct import Struct, ints
@@ -25,10 +25,15 @@ class Rules(Struct):
     node_limit: int
     uniform_size: int
     """The size of generation 0's uniformly random trees, or 0 for ramped half-and-half."""
+    depth_limit: int
     functions: Ints
-    binaries: int
-    """How many of `functions`, at its front, take two arguments."""
+    by_arity: Ints
+    """The same opcodes, with those of each arity together."""
+    arity_starts: Ints
+    """Where each arity's are in `by_arity`."""
     first_leaf: int
+    surplus: Ints
+    """By opcode, the arity less one."""
     variables: int
     constants: int
     variable_threshold: int
@@ -55,7 +60,7 @@ class Breeder(Struct):
     plan: Plan
     control: Control
     seedling: Bytes
-    """Room for a function and a small random tree."""
+    """Room for a small random tree, or for a function and a few of them."""
     pending: Ints
     spare: Scratch
 
@@ -64,17 +69,24 @@ def new_rules(settings: Settings, alphabet: Alphabet) -> Rules:
     """The settings that shape trees, as numbers and arrays."""
     key = rng.run_key(settings.seed, settings.island)
     shares = settings.subtree_mutation, settings.point_mutation, settings.insert_mutation
+    by_arity = sorted(alphabet.functions, key=alphabet.arity)
+    variable_share = settings.variable_share if len(alphabet.constants) else 1
     return Rules(
         key=key - (key >> 63 << 64),
         tournament=settings.tournament,
         node_limit=settings.node_limit,
         uniform_size=0 if settings.initial_nodes is None else (settings.initial_nodes - 1) | 1,
         functions=np.array(alphabet.functions, np.int64),
-        binaries=sum(opcode < FIRST_UNARY for opcode in alphabet.functions),
+        by_arity=np.array(by_arity, np.int64),
+        arity_starts=np.searchsorted(
+            list(map(alphabet.arity, by_arity)), range(MOST_ARGUMENTS + 2)
+        ),
+        surplus=alphabet.surplus.astype(np.int64),
+        depth_limit=MAX_NODES if settings.max_depth is None else settings.max_depth,
         first_leaf=alphabet.first_leaf,
         variables=len(alphabet.names),
         constants=len(alphabet.constants),
-        variable_threshold=int(settings.variable_share * 65536),
+        variable_threshold=int(variable_share * 65536),
         mutation_thresholds=np.array(list(itertools.accumulate(shares))),
         given_code=np.frombuffer(b"".join(settings.initial_trees), np.uint8),
         given_starts=np.cumsum([0, *map(len, settings.initial_trees)], dtype=np.int64),
@@ -83,7 +95,8 @@ def new_rules(settings: Settings, alphabet: Alphabet) -> Rules:
 
 def new_breeder(rules: Rules, plan: Plan, control: Control, spare: Scratch) -> Breeder:
     """A breeder with room of its own."""
-    seedling, pending = np.zeros(1 + 2**MOST_LEVELS, np.uint8), ints(MOST_LEVELS + 1)
+    seedling = np.zeros(MOST_ARGUMENTS**MOST_LEVELS // 2, np.uint8)
+    pending = ints(MOST_ARGUMENTS * MOST_LEVELS)
     return Breeder(
         rules=rules, plan=plan, control=control, seedling=seedling, pending=pending, spare=spare
     )

@@ -9,10 +9,12 @@ from ..storage.trees import (
     Edit,
     Trees,
     edited_end,
+    growth,
     origin,
     size_of,
     unchanged,
 )
+from .depths import depth_of, height
 from .growth import grow
 from .random_nodes import arity, random_function, random_node
 from .rules import COPY, CROSSOVER, INSERT_MUTATION, POINT_MUTATION, SUBTREE_MUTATION, Breeder
@@ -47,11 +49,15 @@ def donate(breeder: Breeder, trees: Trees, child: int, dad: Edit, slot: int) -> 
         nodes[0] = random_node(rules, drawn, arity(rules, trees.opcode(home, at)))
         start, before, size = start + 1, 1, 1
     elif operator == INSERT_MUTATION:
-        nodes[0] = root = random_function(rules, drawn, 0, len(rules.functions))
-        size = 1
-        if arity(rules, root) == 2:
-            size += grow(breeder, key, _NEW_MATERIAL + 1, 3, 0, MAX_NODES, nodes[1 : len(nodes)])
-        before = 1 if drawn & 1 else size
+        nodes[0] = root = random_function(rules.functions, drawn)
+        size, count = 1, arity(rules, root)
+        place_of_subtree = count - 1 - below(drawn, count)
+        for argument in range(count):
+            if argument == place_of_subtree:
+                before = size
+            else:  # a node takes one draw
+                room = nodes[size : len(nodes)]
+                size += grow(breeder, key, _NEW_MATERIAL + size, 3, 0, MAX_NODES, room)
     trees.extract(dad, start, end, slot, nodes[0:before], nodes[before:size])
 
 
@@ -62,13 +68,19 @@ def place(breeder: Breeder, trees: Trees, child: int, mum: int, donation: Donati
         return unchanged(mum)
     own_subtree = operator in (POINT_MUTATION, INSERT_MUTATION)
     first, stop = (0, 1) if own_subtree else (1, 1 + _PROPOSALS)
+    rules = breeder.rules
+    # A leaf is no deeper than whatever it replaces.
+    below_root = height(breeder, trees, donation) if rules.depth_limit < MAX_NODES else 0
     for count in range(first, stop):
         start = below(draw(key, count), size)
         end = trees.subtree_end(mum, start)
-        if size - (end - start) + (donation.end - donation.start) <= breeder.rules.node_limit:
-            return Edit(
-                mum, start, end, donation.slot, donation.start, donation.end, UNSETTLED, NO_SLOT
-            )
+        edit = Edit(
+            mum, start, end, donation.slot, donation.start, donation.end, UNSETTLED, NO_SLOT
+        )
+        if size + growth(edit) <= rules.node_limit and (
+            below_root == 0 or depth_of(trees, edit) + below_root <= rules.depth_limit
+        ):
+            return edit
     return unchanged(mum)
 
 

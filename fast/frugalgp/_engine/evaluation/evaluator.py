@@ -1,6 +1,7 @@
 """The cases as the kernels want them (`Data`), and one worker's room to evaluate in."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -10,9 +11,11 @@ from ..._core.lane_sum import lane_sum
 from ..._core.problem import Cases
 from ..._core.settings import Settings
 from ..runtime.control import Control
-from ..runtime.native import BLOCK, LANES, address_of
+from ..runtime.native import BLOCK, LANES, address_of, aligned
 from ..runtime.scratch import Scratch
 from ..runtime.struct import Struct, ints
+from ..storage.scans import Arities
+from .functions import FunctionTables, new_tables
 
 
 class Data(Struct):
@@ -20,6 +23,8 @@ class Data(Struct):
 
     rows: int
     first_leaf: int
+    arities: Arities
+    tables: FunctionTables
     columns: Floats
     """The variables, one after another."""
     constants: Floats
@@ -35,6 +40,16 @@ class Data(Struct):
     parsimony: float
     user_loss: int
     """The address of a C function that takes a worker's number and sets its `loss`, or 0."""
+    reads_trees: int
+    """Whether that function is given the tree in `stretches`, rather than its `output`."""
+    truth: Ints
+    """A Boolean problem's target, a bit a case. Empty for any other."""
+    compares_bits: int
+    """Whether some function can tell one NaN from another, or the two zeros apart."""
+
+    def __init__(self, alphabet: Alphabet, **fields: Any) -> None:
+        super().__init__(arities=Arities(alphabet), tables=new_tables(alphabet), **fields)
+        self.functions = alphabet.rows
 
 
 class Evaluator(Struct):
@@ -51,7 +66,8 @@ class Evaluator(Struct):
     """The subtrees that earn marks."""
     old: Floats
     new: Floats
-    sibling: Floats
+    arguments: Floats
+    """Those of the function that a climb has reached, one after another."""
     output: Doubles
     errors: Doubles
     loss: float = 0.0
@@ -61,22 +77,16 @@ class Evaluator(Struct):
     term_weights: Doubles
 
 
-def _aligned(count: int) -> Floats:
-    """Zeros that start on a vector's boundary, where they load fastest."""
-    padded = np.zeros(count + LANES, np.float32)
-    return padded[-address_of(padded) // 4 % LANES :][:count]
-
-
 def new_data(cases: Cases, settings: Settings, alphabet: Alphabet) -> Data:
     """The cases and the way to score on them."""
     variables, given = cases.columns.shape
     padding = -given % BLOCK
     rows = given + padding
-    columns = _aligned(variables * rows)
+    columns = aligned(variables * rows)
     grid = columns.reshape(variables, rows)
     grid[:, :given], grid[:, given:] = cases.columns, cases.columns[:, -1:]
-    constants = _aligned(LANES * len(alphabet.constants))
-    constants[:] = alphabet.constants.repeat(LANES)
+    constants = aligned(LANES * max(len(alphabet.constants), 1))
+    constants[: LANES * len(alphabet.constants)] = alphabet.constants.repeat(LANES)
     addresses = np.concatenate(
         [
             ints(alphabet.first_leaf),
@@ -86,20 +96,26 @@ def new_data(cases: Cases, settings: Settings, alphabet: Alphabet) -> Data:
     )
     strides = ints(len(addresses))
     strides[alphabet.first_leaf : alphabet.first_constant] = 4
+    is_boolean = alphabet.kind == "boolean"
+    target = np.zeros(given) if is_boolean else cases.target.astype(np.float64)
     return Data(
+        alphabet,
         rows=rows,
         first_leaf=alphabet.first_leaf,
         columns=columns,
         constants=constants,
         leaf_address=addresses,
         leaf_stride=strides,
-        target=np.pad(cases.target.astype(np.float64), (0, padding), mode="edge"),
+        target=np.pad(target, (0, padding), mode="edge"),
         weights=np.pad(cases.weights, (0, padding)),
         total_weight=lane_sum(cases.weights),
         squared=settings.loss == "squared",
         terms=settings.terms,
         parsimony=settings.parsimony,
         user_loss=0,
+        reads_trees=alphabet.kind == "custom",
+        truth=cases.target.view(np.int64) if is_boolean else ints(0),
+        compares_bits=is_boolean or settings._calls_python,
     )
 
 
@@ -117,9 +133,9 @@ def new_evaluator(
         stack=next(spaces),
         stretches=next(spaces),
         surveyed=next(spaces),
-        old=_aligned(rows),
-        new=_aligned(rows),
-        sibling=_aligned(rows),
+        old=aligned(rows),
+        new=aligned(rows),
+        arguments=aligned(rows * (1 + int(data.arities.surplus.max()))),
         output=np.zeros(rows),
         errors=np.zeros(rows),
         columns=columns,

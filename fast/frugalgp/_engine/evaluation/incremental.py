@@ -1,7 +1,6 @@
 """Evaluating a child by following its one change up towards the root of its mum."""
 
 from ..._core.arrays import Floats
-from ..._core.primitives import FIRST_UNARY
 from ..runtime.native import floats_at
 from ..storage.trees import END, START, UNSETTLED, VALUE, Edit, Trees, growth, size_of
 from . import kernels
@@ -13,14 +12,14 @@ def climb(evaluator: Evaluator, trees: Trees, edit: Edit, patch: int) -> Edit:
 
     If the change reaches the root, `settled` is `UNSETTLED` and `evaluator.new` is the output.
     """
-    old, new, sibling = evaluator.old, evaluator.new, evaluator.sibling
+    old, new, rows = evaluator.old, evaluator.new, evaluator.data.rows
     mum, start, end, grown = edit.mum, edit.start, edit.end, growth(edit)
     gap = trees.spacing(size_of(trees, edit))
     trees.begin_climb(edit, patch)
 
     evaluate(evaluator, trees, mum, start, end, old)
     uncovered = evaluate(evaluator, trees, edit.donor, edit.donor_start, edit.donor_end, new)
-    while not kernels.agree(old, new):
+    while not kernels.agree(old, new, evaluator.data.compares_bits):
         if uncovered >= gap:
             trees.mark(patch, start, end + grown, new)
             uncovered = 0
@@ -30,20 +29,27 @@ def climb(evaluator: Evaluator, trees: Trees, edit: Edit, patch: int) -> Edit:
             start = UNSETTLED
             break
         parent = trees.parent(mum, start)
-        opcode, is_first = trees.opcode(mum, parent), parent == start - 1
-        if opcode < FIRST_UNARY:
-            if is_first:
-                low, high, shift = end, trees.subtree_end(mum, end), grown
-                end = high
-            else:
-                low, high, shift = parent + 1, start, 0
-            nodes = evaluate(evaluator, trees, mum, low, high, sibling)
+        opcode, low, place = trees.opcode(mum, parent), parent + 1, 0
+        arity = evaluator.data.arities.surplus[opcode] + 1
+        for argument in range(arity):
+            if low == start:
+                place, low = argument, end
+                continue
+            is_just_before = low < start and argument == arity - 2
+            high = start if is_just_before else trees.subtree_end(mum, low)
+            sibling = evaluator.arguments[argument * rows : (argument + 1) * rows]
+            nodes, shift = (
+                evaluate(evaluator, trees, mum, low, high, sibling),
+                grown * (low > start),
+            )
             if nodes >= gap:
                 trees.mark(patch, low + shift, high + shift, sibling)
             else:
                 uncovered += nodes
-        kernels.apply(opcode, old, sibling, is_first)
-        kernels.apply(opcode, new, sibling, is_first)
+            low = high
+        kernels.apply(evaluator, opcode, old, place)
+        kernels.apply(evaluator, opcode, new, place)
+        end = low
         start, uncovered = parent, uncovered + 1
         evaluator.interpreted += 1
     return Edit(

@@ -5,31 +5,68 @@ tens of thousands of nodes, from its relatives or from the block of rows before,
 twice as fast as `_run_blended`. On a larger tree it is the other way round.
 """
 
+from collections.abc import Callable
+
 from ..._core.arithmetic import divide
 from ..._core.arrays import Bytes, Floats
-from ..._core.primitives import DIV, FIRST_UNARY, PRIMITIVES
+from ..._core.elementwise import bits_and, bits_xor
+from ..._core.primitives import DIV, FIRST_EXTRA, FIRST_UNARY, MOST_ARGUMENTS
 from ..runtime.control import poll
 from ..runtime.jit.instructions import is_within
 from ..runtime.jit.lanes import blend, load, store
-from ..runtime.jit.twins import twin_of
+from ..runtime.jit.twins import helper, twin_of
 from ..runtime.jit.unit import switch
-from ..runtime.native import BLOCK, address_of, bytes_at
+from ..runtime.native import BLOCK, LANES, address_of, bytes_at, call
 from ..storage.trees import ADDRESS, NODES
 from . import kernels
 from .evaluator import Data, Evaluator
-from .functions import binary, unary
+from .functions import KERNELS
 
-_BLOCK_BYTES = 4 * BLOCK
+_BLOCK_BYTES, _VECTOR_BYTES = 4 * BLOCK, 4 * LANES
 _STRETCH = 2048  # nodes between checks on the stack's room and on the order to stop
 _UNPREDICTABLE = 100_000  # nodes
 
 
-for _apply_any, _arity in ((unary, 1), (binary, 2)):
-    switch(_apply_any, {op: row.kernel for op, row in enumerate(PRIMITIVES) if row.arity == _arity})
+def _kernels(arity: int, among: int = len(KERNELS)) -> Callable[..., Floats]:
+    """What applies the kernel with a given number, compiled as a switch."""
+
+    def apply(number: int, *arguments: Floats) -> Floats:
+        return KERNELS[number].kernel(*arguments)
+
+    switch(apply, {n: row.kernel for n, row in enumerate(KERNELS[:among]) if row.arity == arity})
+    return apply
 
 
-def _apply_unary(opcode: int, address: int) -> None:
-    store(address, unary(opcode, load(address, 4)))
+_arithmetic = _kernels(2, among=FIRST_UNARY)  # small enough for the hot loop
+_unary, _binary, _ternary = map(_kernels, (1, 2, 3))
+
+
+def _apply_unary(number: int, address: int) -> None:
+    store(address, _unary(number, load(address, 4)))
+
+
+def _apply_wider(number: int, top_address: int, result: int) -> None:
+    a, b = load(top_address, 4), load(top_address - _BLOCK_BYTES, 4)
+    if result == top_address - _BLOCK_BYTES:
+        store(result, _binary(number, a, b))
+    else:
+        store(result, _ternary(number, a, b, load(result, 4)))
+
+
+@helper
+def _apply_other(data: Data, opcode: int, top_address: int) -> int:
+    """Apply any function but + − × ÷ to the stack, whose top is in memory. Return the new top."""
+    if opcode < FIRST_EXTRA:
+        _apply_unary(opcode, top_address)
+        return top_address
+    result: int = top_address - _BLOCK_BYTES * data.arities.surplus[opcode]
+    if data.tables.native[opcode]:
+        call(data.tables.native[opcode], top_address, 0, 0, 0, 0, 0)
+    elif result == top_address:
+        _apply_unary(data.tables.kernel[opcode], top_address)
+    else:
+        _apply_wider(data.tables.kernel[opcode], top_address, result)
+    return result
 
 
 def _run(data: Data, code: Bytes, start: int, end: int, row: int, top_address: int) -> int:
@@ -45,10 +82,10 @@ def _run(data: Data, code: Bytes, start: int, end: int, row: int, top_address: i
             top = load(addresses[opcode] + row * strides[opcode], strides[opcode])
         elif opcode < FIRST_UNARY:
             top_address -= _BLOCK_BYTES
-            top = binary(opcode, top, load(top_address, 4))
+            top = _arithmetic(opcode, top, load(top_address, 4))
         else:
             store(top_address, top)
-            _apply_unary(opcode, top_address)
+            top_address = _apply_other(data, opcode, top_address)
             top = load(top_address, 4)
     store(top_address, top)
     return top_address
@@ -71,8 +108,28 @@ def _run_blended(data: Data, code: Bytes, start: int, end: int, row: int, top_ad
             top_address -= _BLOCK_BYTES
             top = divide(top, load(top_address, 4))
         else:
-            _apply_unary(opcode, top_address)
+            top_address = _apply_other(data, opcode, top_address)
             top = load(top_address, 4)
+    store(top_address, top)
+    return top_address
+
+
+def _run_gates(data: Data, code: Bytes, start: int, end: int, row: int, top_address: int) -> int:
+    """`_run` for a Boolean problem, with one path for every node. See `FunctionTables`."""
+    addresses, strides, surplus = data.leaf_address, data.leaf_stride, data.arities.surplus
+    sources, inversions = data.tables.sources, address_of(data.tables.inversions)
+    top = load(top_address, 4)
+    while end > start:
+        end -= 1
+        opcode = code[end]
+        store(top_address, top)
+        leaf, at = addresses[opcode] + row * strides[opcode], 4 * opcode
+        true = load(leaf + sources[at] + (top_address & sources[at + 1]), 4)
+        false = load(leaf + sources[at + 2] + (top_address & sources[at + 3]), 4)
+        masks = inversions + 2 * _VECTOR_BYTES * opcode
+        change = bits_and(top, bits_xor(bits_xor(true, false), load(masks, 0)))
+        top = bits_xor(bits_xor(false, load(masks + _VECTOR_BYTES, 0)), change)
+        top_address -= _BLOCK_BYTES * surplus[opcode]
     store(top_address, top)
     return top_address
 
@@ -87,13 +144,15 @@ def _interpret(evaluator: Evaluator, nodes: int, tree_size: int, out: Floats) ->
             code = bytes_at(stretches[stretch, ADDRESS], stretches[stretch, NODES])
             if len(code) == 0:
                 depth += _BLOCK_BYTES
-                bottom = evaluator.stack.room(depth + _BLOCK_BYTES)
+                bottom = evaluator.stack.aligned_room(depth + _BLOCK_BYTES)
                 store(bottom + depth, load(address_of(code) + 4 * row, 4))
             for end in range(len(code), 0, -_STRETCH):
                 poll(evaluator.control)
-                bottom = evaluator.stack.room(depth + (_STRETCH + 3) * _BLOCK_BYTES)
+                bottom = evaluator.stack.aligned_room(depth + (_STRETCH + 3) * _BLOCK_BYTES)
                 start = max(end - _STRETCH, 0)
-                if blended:
+                if len(data.truth):
+                    depth = _run_gates(data, code, start, end, row, bottom + depth) - bottom
+                elif blended:
                     depth = _run_blended(data, code, start, end, row, bottom + depth) - bottom
                 else:
                     depth = _run(data, code, start, end, row, bottom + depth) - bottom
@@ -101,11 +160,19 @@ def _interpret(evaluator: Evaluator, nodes: int, tree_size: int, out: Floats) ->
 
 
 @twin_of(kernels.apply)
-def _apply(opcode: int, value: Floats, other: Floats, is_first: bool) -> None:
-    target = address_of(value)
-    a, b = (target, address_of(other)) if is_first else (address_of(other), target)
-    for offset in range(0, 4 * len(value), _BLOCK_BYTES):
-        if opcode < FIRST_UNARY:
-            store(target + offset, binary(opcode, load(a + offset, 4), load(b + offset, 4)))
-        else:
-            _apply_unary(opcode, target + offset)
+def _apply(evaluator: Evaluator, opcode: int, value: Floats, place: int) -> None:
+    data, target, others = evaluator.data, address_of(value), address_of(evaluator.arguments)
+    size = 4 * len(value)
+    if opcode < FIRST_UNARY:
+        a, b = (others, target) if place else (target, others + size)
+        for offset in range(0, size, _BLOCK_BYTES):
+            store(target + offset, _arithmetic(opcode, load(a + offset, 4), load(b + offset, 4)))
+        return
+    last = data.arities.surplus[opcode]
+    bottom = evaluator.stack.aligned_room(MOST_ARGUMENTS * _BLOCK_BYTES)
+    for offset in range(0, size, _BLOCK_BYTES):
+        for argument in range(last + 1):
+            source = target if argument == place else others + argument * size
+            store(bottom + (last - argument) * _BLOCK_BYTES, load(source + offset, 4))
+        _apply_other(data, opcode, bottom + last * _BLOCK_BYTES)
+        store(target + offset, load(bottom, 4))

@@ -1,12 +1,12 @@
 """Compiled twins of the kernels, but for the interpreter."""
 
-from ..._core.arrays import Doubles, Floats
+from ..._core.arrays import Doubles, Floats, Ints
 from ..._core.lane_sum import SUM_LANES
 from ..runtime.control import poll
+from ..runtime.jit.instructions import count_ones
 from ..runtime.jit.lanes import add_products, alike, load, no_sums, total
 from ..runtime.jit.twins import twin_of
-from ..runtime.native import BLOCK, address_of, bytes_at, table_at
-from ..storage.jit_scans import surplus_at
+from ..runtime.native import BLOCK, address_of, bytes_at, table_at, words_at
 from ..storage.trees import ADDRESS, NODES
 from . import kernels
 from .evaluator import Evaluator
@@ -17,7 +17,7 @@ _STRETCH = 1 << 14
 @twin_of(kernels.survey)
 def _survey(evaluator: Evaluator, size: int, gap: int) -> None:
     # The stack has each open subtree's end, and the count of uncovered nodes to the right of it.
-    first_leaf, stretches = evaluator.data.first_leaf, evaluator.stretches.rows()
+    surplus, stretches = evaluator.data.arities.surplus, evaluator.stretches.rows()
     evaluator.surveyed.count = top = uncovered = 0
     base = size
     for stretch in range(len(stretches) - 1, -1, -1):
@@ -30,15 +30,25 @@ def _survey(evaluator: Evaluator, size: int, gap: int) -> None:
             for at in range(end - 1, max(end - _STRETCH, 0) - 1, -1):
                 # Only a leaf keeps this entry, but writing it always saves a branch.
                 stack[top + 1, 0], stack[top + 1, 1] = base + at + 1, uncovered
-                top -= surplus_at(code, at, first_leaf)
+                top -= surplus[code[at]]
                 uncovered += 1
                 if uncovered - stack[top, 1] >= gap:
                     evaluator.surveyed.append(base + at, stack[top, 0], 0)
                     uncovered = stack[top, 1]
 
 
+@twin_of(kernels.wrong_bits)
+def _wrong_bits(outputs: Floats, truth: Ints) -> int:
+    words, wrong = words_at(address_of(outputs), len(truth)), 0
+    for word in range(len(truth)):
+        wrong += count_ones(words[word] ^ truth[word])
+    return wrong
+
+
 @twin_of(kernels.agree)
-def _agree(a: Floats, b: Floats) -> bool:
+def _agree(a: Floats, b: Floats, in_every_bit: int) -> bool:
+    if in_every_bit:
+        return kernels.wrong_bits(a, words_at(address_of(b), len(b) // 2)) == 0
     for offset in range(0, 4 * len(a), 4 * BLOCK):
         if not alike(load(address_of(a) + offset, 4), load(address_of(b) + offset, 4)):
             return False

@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from ..._core.arrays import Doubles, Floats
+from ..._core.arrays import Doubles, Floats, Ints
 from ..._core.lane_sum import lane_sum
-from ..._core.primitives import FIRST_UNARY
 from . import vectorised
 from .evaluator import Evaluator
-from .functions import binary, unary
 
 
 def interpret(evaluator: Evaluator, nodes: int, tree_size: int, out: Floats) -> None:
@@ -23,17 +21,26 @@ def survey(evaluator: Evaluator, size: int, gap: int) -> None:
     evaluator.surveyed.count = 0
 
 
-def apply(opcode: int, value: Floats, other: Floats, is_first: bool) -> None:
-    """Replace `value` by a function of it and, if that takes two arguments, of `other`."""
-    if opcode >= FIRST_UNARY:
-        value[:] = unary(opcode, value)
-    else:
-        value[:] = binary(opcode, value, other) if is_first else binary(opcode, other, value)
+def apply(evaluator: Evaluator, opcode: int, value: Floats, place: int) -> None:
+    """Replace `value` by a function of `evaluator.arguments`, among which it takes this place."""
+    row = evaluator.data.functions[opcode]
+    arguments = list(evaluator.arguments.reshape(-1, len(value))[: row.arity])
+    arguments[place] = value
+    value[:] = row.kernel(*arguments)
 
 
-def agree(a: Floats, b: Floats) -> bool:
-    """Whether no function can tell the two apart: NaNs are alike, and so are the two zeros."""
+def agree(a: Floats, b: Floats, in_every_bit: int) -> bool:
+    """Whether no function can tell the two apart. Mostly NaNs are alike, and so are the zeros."""
+    if in_every_bit:
+        return a.tobytes() == b.tobytes()
     return bool(((a == b) | ((a != a) & (b != b))).all())
+
+
+def wrong_bits(outputs: Floats, truth: Ints) -> int:
+    """In how many Boolean cases the output is not the target."""
+    return int(
+        np.bitwise_count((outputs.view(np.int64)[: len(truth)] ^ truth).view(np.uint64)).sum()
+    )
 
 
 def widen(values: Floats, out: Doubles) -> None:

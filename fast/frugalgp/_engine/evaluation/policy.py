@@ -2,6 +2,7 @@
 
 from ..._core.settings import MAX_NODES, Settings
 from ..runtime.native import BLOCK
+from .evaluator import Data
 
 _NEVER = MAX_NODES + 1
 _SMALLEST = 200  # nodes; a smaller tree is always quicker to evaluate whole
@@ -13,14 +14,14 @@ class EvaluationPolicy:
     """It looks at counts of nodes and never at the clock, so `interpreted_nodes` is repeatable."""
 
     def __init__(
-        self, settings: Settings, evaluation: str, rows: int, spacing: int, compiled: bool
+        self, settings: Settings, evaluation: str, data: Data, spacing: int, compiled: bool
     ) -> None:
-        depends_on_shape = settings.terms > 0 or settings.parsimony > 0
+        depends_on_shape = settings.terms > 0 or settings.parsimony > 0 or data.reads_trees
         self._evaluation = "full" if depends_on_shape else evaluation
         self._size, self._first_mean = settings.population, settings.initial_nodes or 0
         # Measured: a climb's scans and short runs cost the same however many rows share them.
         self._least_mean, overhead = (2000, 1.2) if compiled else (20_000, 3.0)
-        self._cost_of_a_node = 1.1 + overhead * BLOCK / rows
+        self._cost_of_a_node = 1.1 + overhead * BLOCK / data.rows
         self._indexed_mean = 2 * spacing if compiled else _NEVER
         self._resting, self._on_trial = 0, False
         self._trials, self._saving = 0, 0.0

@@ -1,4 +1,4 @@
-"""From a tree to its fitness (spec, sections 4 and 10)."""
+"""From a tree to its fitness (spec, sections 4, 10, 16 and 18)."""
 
 import math
 
@@ -17,9 +17,10 @@ _DEPENDENT = 1e-9  # a term gets no weight if the others leave only this share o
 def score(evaluator: Evaluator, trees: Trees, slot: int) -> float:
     """The fitness of a built tree."""
     size = trees.size(slot)
-    if evaluator.data.terms == 0:
+    if evaluator.data.reads_trees:
+        evaluator.interpreted += trees.read(slot, 0, size, size, evaluator.stretches)
+    elif evaluator.data.terms == 0:
         evaluate(evaluator, trees, slot, 0, size, evaluator.new)
-        kernels.widen(evaluator.new, evaluator.output)
     elif not fit_terms(evaluator, trees, slot):
         return math.inf
     return _fitness(evaluator, size)
@@ -32,13 +33,16 @@ def score_climbed(evaluator: Evaluator, edit: Edit, mums_fitness: float) -> floa
     """
     if edit.settled != UNSETTLED:
         return mums_fitness
-    kernels.widen(evaluator.new, evaluator.output)
     return _fitness(evaluator, 0)
 
 
 def _fitness(evaluator: Evaluator, size: int) -> float:
     data = evaluator.data
-    if data.user_loss:
+    if data.terms == 0 and len(data.truth) == 0:
+        kernels.widen(evaluator.new, evaluator.output)
+    if len(data.truth):
+        loss = kernels.wrong_bits(evaluator.new, data.truth) / (64 * len(data.truth))
+    elif data.user_loss:
         call(data.user_loss, evaluator.number, 0, 0, 0, 0, 0)
         poll(evaluator.control)
         loss = evaluator.loss

@@ -1,16 +1,22 @@
-"""Lets workers, compiled or not, call a loss that is written in Python."""
+"""Lets workers, compiled or not, call a loss or a fitness that is written in Python."""
 
 import math
 from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 import numpy as np
 
 from ..._core import float_mode
-from ..._core.arrays import Doubles
+from ..._core.alphabet import Alphabet
+from ..._core.arrays import Bytes, Doubles
 from ..._core.errors import InputError
+from ..._core.problem import Problem
 from ..._core.settings import Loss
-from ..runtime.native import CFunction
-from .evaluator import Evaluator
+from ..._core.tree import Tree
+from ..runtime.native import CFunction, bytes_at
+from .evaluator import Data, Evaluator
+
+Judge: TypeAlias = Callable[[Evaluator], float]
 
 
 def _read_only(values: Doubles) -> Doubles:
@@ -18,26 +24,49 @@ def _read_only(values: Doubles) -> Doubles:
     return values
 
 
-def _as_number(result: object) -> float:
+def _as_number(what: str, result: object) -> float:
     if np.ndim(result) != 0 or np.asarray(result).dtype.kind not in "fiub":  # type: ignore[arg-type]
-        raise InputError(f"The loss must return one number, not {type(result).__name__}.")
+        raise InputError(f"The {what} must return one number, not {type(result).__name__}.")
+    float_mode.reset()  # it may have imported anything
     return float(np.asarray(result))
 
 
-def as_c_function(
-    loss: Loss, rows: int, evaluators: Sequence[Evaluator], fail: Callable[[BaseException], None]
-) -> object:
-    """The function for `Data.user_loss`. It is valid for as long as the caller keeps it."""
-    data = evaluators[0].data
+def custom_fitness(problem: Problem, alphabet: Alphabet, code: Bytes) -> float:
+    """What the user's function says of these nodes, which become its own."""
+    assert problem._fitness is not None
+    return _as_number("fitness", problem._fitness(Tree(code, alphabet)))
+
+
+def judge_of_trees(problem: Problem, alphabet: Alphabet) -> Judge:
+    """Calls a custom problem's fitness on a copy of the tree that an evaluator has read."""
+
+    def judge(evaluator: Evaluator) -> float:
+        pieces = [bytes_at(at, count) for at, count, _ in evaluator.stretches.rows().tolist()]
+        return custom_fitness(problem, alphabet, np.concatenate(pieces))
+
+    return judge
+
+
+def judge_of_outputs(loss: Loss, data: Data, rows: int) -> Judge:
+    """Calls a loss on an evaluator's output, if that is finite."""
     target, weights = _read_only(data.target[:rows]), _read_only(data.weights[:rows])
 
+    def judge(evaluator: Evaluator) -> float:
+        output = evaluator.output[:rows].copy()
+        is_finite = np.isfinite(output).all()
+        return _as_number("loss", loss(target, output, weights)) if is_finite else math.inf
+
+    return judge
+
+
+def as_c_function(
+    judge: Judge, evaluators: Sequence[Evaluator], fail: Callable[[BaseException], None]
+) -> object:
+    """The function for `Data.user_loss`. It is valid for as long as the caller keeps it."""
+
     def score(number: int, *_: int) -> int:
-        evaluator = evaluators[number]
         try:
-            output = evaluator.output[:rows].copy()
-            is_finite = np.isfinite(output).all()
-            evaluator.loss = _as_number(loss(target, output, weights)) if is_finite else math.inf
-            float_mode.reset()  # the loss may have imported anything
+            evaluators[number].loss = judge(evaluators[number])
         except BaseException as error:  # an exception cannot cross C frames
             fail(error)
         return 0

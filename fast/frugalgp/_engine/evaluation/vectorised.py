@@ -12,13 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._core.alphabet import surplus
 from ..._core.arrays import Bytes, Floats, Ints
-from ..._core.primitives import FIRST_UNARY
 from ..runtime.control import poll
 from ..runtime.native import LANES, bytes_at, floats_at
+from ..storage.scans import Arities
 from .evaluator import Data, Evaluator
-from .functions import binary, unary
 
 _MANY_ROWS = 480
 _LEVELS_FROM = 3000  # nodes
@@ -75,18 +73,18 @@ def _by_nodes(data: Data, nodes: Bytes, rows: slice, stack: list[Floats]) -> Non
     # A stride of 0 repeats each constant along the rows.
     shape = len(constants), variables.shape[1]
     constants = np.ndarray(shape, np.float32, data.constants, strides=(4 * LANES, 0))
-    first_leaf = data.first_leaf
+    first_leaf, functions = data.first_leaf, data.functions
     first_constant = first_leaf + len(variables)
     for opcode in nodes[::-1].tolist():
         if opcode >= first_constant:
             stack.append(constants[opcode - first_constant])
         elif opcode >= first_leaf:
             stack.append(variables[opcode - first_leaf])
-        elif opcode >= FIRST_UNARY:
-            stack[-1] = unary(opcode, stack[-1])
-        else:
+        elif (row := functions[opcode]).arity == 2:
             first = stack.pop()
-            stack[-1] = binary(opcode, first, stack[-1])
+            stack[-1] = row.kernel(first, stack[-1])
+        else:
+            stack[-row.arity :] = [row.kernel(*stack[: -row.arity - 1 : -1])]
 
 
 class _Forest(NamedTuple):
@@ -97,8 +95,8 @@ class _Forest(NamedTuple):
     functions: Ints
     depth: NDArray[np.int32]
     """Of each function, counting a root as 1."""
-    last_argument: Ints
-    """By position."""
+    later_arguments: list[Ints]
+    """By position, a function's second argument, its third and so on. Any others are in range."""
 
 
 def _sort(keys: NDArray[np.int32], limit: int) -> Ints:
@@ -106,23 +104,31 @@ def _sort(keys: NDArray[np.int32], limit: int) -> Ints:
     return np.argsort(keys.astype(np.uint16) if limit < 2**16 else keys, kind="stable")
 
 
-def _forest(nodes: Bytes, first_leaf: int) -> _Forest:
+def _forest(nodes: Bytes, arities: Arities) -> _Forest:
     # A node's height is the size of the stack once it is evaluated. The next node of the same
     # height is its last argument, and the next leaf of that height ends its subtree.
-    height = -np.cumsum(surplus(nodes, first_leaf)[::-1], dtype=np.int32)[::-1]
+    height = -np.cumsum(arities.of(nodes)[::-1], dtype=np.int32)[::-1]
     borrowed = max(0, 1 - int(height.min()))
     height = np.concatenate([height + borrowed, np.arange(borrowed, 0, -1, dtype=np.int32)])
-    is_leaf = np.concatenate([nodes >= first_leaf, np.ones(borrowed, bool)])
+    is_leaf = np.concatenate([nodes >= arities.first_leaf, np.ones(borrowed, bool)])
     order = _sort(height, int(height.max()))
-    last_argument = np.empty(len(order), np.int64)
-    last_argument[order[:-1]] = order[1:]
     leaves = np.flatnonzero(is_leaf.take(order))
+    later = [np.zeros(len(order), np.int64)]
+    if arities.is_plain:
+        later[0][order[:-1]] = order[1:]
+    else:  # each argument starts where the one before it ends
+        ends = np.empty(len(order), np.int64)
+        ends[order] = (order.take(leaves) + 1).repeat(np.diff(leaves, prepend=-1))
+        np.minimum(ends, len(order) - 1, out=ends)
+        later[0][:-1] = ends[1:]
+        for _ in range(1, max(arities.listed)):
+            later.append(ends.take(later[-1]))
     step = np.ones(len(order), np.int32)  # a function opens a level; a leaf closes all that it ends
     step[order.take(leaves)] = 1 - np.diff(leaves, prepend=-1)
     open_after = np.cumsum(step, dtype=np.int32)
     roots = np.concatenate([[0], np.flatnonzero(open_after[:-1] == 0) + 1])
     functions = np.flatnonzero(~is_leaf)
-    return _Forest(borrowed, roots, functions, open_after.take(functions), last_argument)
+    return _Forest(borrowed, roots, functions, open_after.take(functions), later)
 
 
 def _groups(counts: Ints) -> Iterator[Iterator[tuple[int, int]]]:
@@ -133,7 +139,7 @@ def _groups(counts: Ints) -> Iterator[Iterator[tuple[int, int]]]:
 
 def _by_levels(data: Data, nodes: Bytes, stack: list[Floats]) -> None:
     first_leaf = data.first_leaf
-    forest = _forest(nodes, first_leaf)
+    forest = _forest(nodes, data.arities)
     levels = int(forest.depth.max(initial=0))
     keys = (levels - forest.depth) * first_leaf + nodes.take(forest.functions)
     functions = forest.functions.take(_sort(keys, levels * first_leaf))  # the deepest first
@@ -146,7 +152,8 @@ def _by_levels(data: Data, nodes: Bytes, stack: list[Floats]) -> None:
     homes = base + widest * (np.arange(levels) % 2)
     row = np.concatenate([nodes, np.arange(_LEAF_ROWS, base)])
     row[functions] = np.arange(len(functions)) + (homes - firsts).repeat(widths)
-    arguments = row.take(np.stack([functions + 1, forest.last_argument.take(functions)]))
+    later = (positions.take(functions) for positions in forest.later_arguments)
+    arguments = row.take(np.stack([functions + 1, *later]))
     table = np.empty((base + 2 * widest, data.rows), np.float32)
     variables, constants = _leaves(data)
     table[first_leaf:][: len(variables)] = variables
@@ -157,14 +164,15 @@ def _by_levels(data: Data, nodes: Bytes, stack: list[Floats]) -> None:
     for first, width, home, groups in zip(
         firsts.tolist(), widths.tolist(), homes.tolist(), _groups(counts), strict=True
     ):
-        both = table.take(arguments[:, first : first + width], axis=0)
-        a, b, low = both[0], both[1], 0
+        given = table.take(arguments[:, first : first + width], axis=0)
+        a, b, low = given[0], given[1], 0
         for opcode, count in groups:
             high = low + count
-            if opcode < FIRST_UNARY:
-                table[home + low : home + high] = binary(opcode, a[low:high], b[low:high])
+            if (function := data.functions[opcode]).arity == 2:
+                value = function.kernel(a[low:high], b[low:high])
             else:
-                table[home + low : home + high] = unary(opcode, a[low:high])
+                value = function.kernel(*given[: function.arity, low:high])
+            table[home + low : home + high] = value
             low = high
     # Copies, since views would keep the whole table alive.
     stack.extend(table[root].copy() for root in row.take(forest.roots[::-1]).tolist())

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
+from ..._core.function import Function
+from ..evaluation.evaluator import Data
 from ..runtime.control import Bell, linger
 from . import children, fitness_first, sharing, two_chains
 from .state import FlatWorker, SharedWorker, Worker
@@ -38,3 +40,12 @@ def load_jobs(
     from ..storage.shared import jit_rope  # noqa: F401
 
     return compile_jobs(_JOBS[kind], kind, notify) | compile_jobs((linger,), Bell)
+
+
+def compile_definitions(data: Data, notify: Callable[[str], None] = lambda _: None) -> None:
+    """Give compiled jobs the machine code of the functions that the user has defined."""
+    from ..runtime.jit.definitions import compile_definition
+
+    for opcode, row in enumerate(data.functions):
+        if isinstance(row, Function) and row.body and not data.reads_trees:
+            data.tables.native[opcode] = compile_definition(row, notify)

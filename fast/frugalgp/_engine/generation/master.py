@@ -16,13 +16,13 @@ from ..._core.population import Abandoned, Work
 from ..._core.problem import Cases, Problem
 from ..._core.settings import Execution, Settings
 from ..evaluation.policy import EvaluationPolicy
-from ..evaluation.user_loss import as_c_function
+from ..evaluation.user_loss import as_c_function, judge_of_outputs, judge_of_trees
 from ..runtime.control import Stopped, linger
 from ..runtime.memory import discard_all, serve_from_heap, trim_heap
 from ..runtime.native import function_address
 from ..runtime.thread_pool import ThreadPool
 from . import children, two_chains
-from .jobs import Job, load_jobs
+from .jobs import Job, compile_definitions, load_jobs
 from .state import W, new_run, worker_maker
 
 _BRIEF_SECONDS = 0.02
@@ -47,7 +47,8 @@ class FastPopulation(ABC, Generic[W]):
         compiled: bool,
         notify: Callable[[str], None],
     ) -> None:
-        alphabet, cases = Alphabet.of(settings, problem.names), Cases.of(problem, settings.scale)
+        alphabet = Alphabet.of(settings, problem.names, problem.kind)
+        cases = Cases.of(problem, settings.scale)
         self.threads = execution.threads
         self.buffer_limit = self._count_buffers(settings.population)
         self.run = new_run(settings.population, self.buffer_limit, self.threads, self.keeps_edits)
@@ -58,17 +59,20 @@ class FastPopulation(ABC, Generic[W]):
         first, data = self.workers[0], self.workers[0].evaluator.data
         self.plan = first.breeder.plan
         self._jobs = load_jobs(self.worker_kind, compiled, notify)
-        if not compiled:  # or threads queue in the kernel to fault their temporaries in again
+        if compiled:
+            compile_definitions(data, notify)
+        else:  # or threads queue in the kernel to fault their temporaries in again
             serve_from_heap(_TEMPORARY_BYTES)
         lingers = self._jobs.get(linger) if 1 < self.threads <= usable_cores() else None
         self._pool = ThreadPool(self.workers, self.run.control, lingers)
         self._finalizer = weakref.finalize(self, self._close, self._pool, self.workers, self._jobs)
-        self._has_user_loss = callable(settings.loss)
+        judge = judge_of_trees(problem, alphabet) if data.reads_trees else None
         if callable(settings.loss):
+            judge = judge_of_outputs(settings.loss, data, len(cases.target))
+        self._calls_user = judge is not None or settings._calls_python
+        if judge is not None:
             evaluators = [worker.evaluator for worker in self.workers]
-            self._loss = as_c_function(
-                settings.loss, len(cases.target), evaluators, self._pool.fail
-            )
+            self._loss = as_c_function(judge, evaluators, self._pool.fail)
             data.user_loss = function_address(self._loss)
 
         self.generation = -1
@@ -76,7 +80,7 @@ class FastPopulation(ABC, Generic[W]):
         self.sizes: Ints = self.run.size.view()
         self.fitness.flags.writeable = self.sizes.flags.writeable = False
         self._policy = EvaluationPolicy(
-            settings, execution.evaluation, data.rows, first.trees.spacing(0), compiled
+            settings, execution.evaluation, data, first.trees.spacing(0), compiled
         )
         # A selection of over a tenth of a second is shared out, so that it can be stopped.
         draws = settings.population * settings.tournament
@@ -107,7 +111,7 @@ class FastPopulation(ABC, Generic[W]):
         except Stopped:
             raise Abandoned(self._best_finished()) from None
         self.generation = self.plan.generation
-        may_be_long = self._selection_is_long or self._has_user_loss
+        may_be_long = self._selection_is_long or self._calls_user
         self._is_brief = self._parallel_seconds < _BRIEF_SECONDS and not may_be_long
         interpreted = sum(worker.evaluator.interpreted for worker in self.workers)
         self.nodes = int(run.size.sum())

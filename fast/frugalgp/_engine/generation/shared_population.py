@@ -22,7 +22,6 @@ from .state import SharedWorker
 NEW_TREE_BYTES = 1.85  # a node, with marks, forks and the cells' slack, while nothing is shared
 _CHILD_BYTES, _CHILD_MARKS = 8000, 8  # what a child adds, at a generous guess
 _SLACK, _LEAST_SLACK = 0.25, 2**21  # free memory that is worth a sweep: a share, and bytes
-_COMPACTING_SHARE = 0.125  # how far a compaction may take memory past its peak
 
 
 class SharedPopulation(FastPopulation[SharedWorker]):
@@ -100,7 +99,7 @@ class SharedPopulation(FastPopulation[SharedWorker]):
         unmarked = int(self.sizes[trees.roots.is_new[self.run.schedule.child_buffer] > 0].sum())
         child = _CHILD_BYTES + _CHILD_MARKS * trees.ropes.value_bytes
         children_bytes = min(size * child, 2 * NEW_TREE_BYTES * self.nodes + 256 * size)
-        held = (1 + _COMPACTING_SHARE) * self.held_bytes()
+        held = self.held_bytes() + self._compacting_room()
         return int(held + children_bytes + unmarked * self.run.surveys)
 
     def _least_to_climb(self) -> int:
@@ -125,7 +124,7 @@ class SharedPopulation(FastPopulation[SharedWorker]):
         self._most_held = max(self._most_held, self._tree_bytes())
         if self._sweep_if_worthwhile():
             held, used = self._tree_bytes(), self._used_bytes()
-            has_room = used <= self._most_held - held + _COMPACTING_SHARE * held
+            has_room = used <= self._most_held - held + self._compacting_room()
             if has_room and held - used >= max(used, _LEAST_SLACK):
                 self._compact()
 
@@ -141,6 +140,11 @@ class SharedPopulation(FastPopulation[SharedWorker]):
         trim_heap()
         self._unswept, self._held = self._tree_bytes() - used, None
         return True
+
+    def _compacting_room(self) -> int:
+        """How far the copy that a compaction makes may take memory past its peak."""
+        held = self._tree_bytes()
+        return min(held // 2, max(held // 8, 2**26))
 
     def _compact(self) -> None:
         """Move the trees to new slabs. A few survivors of a large population pin many old ones."""

@@ -18,6 +18,7 @@ from ..runtime.struct import Struct, ints
 from ..scheme.buffers import init_exprs
 from ..scheme.schedule import Schedule, new_schedule
 from ..storage.flat import FlatTrees, flat_trees
+from ..storage.scans import Arities
 from ..storage.shared.packing import Packer, new_packer
 from ..storage.shared.shared_trees import SharedTrees, shared_trees
 from ..storage.trees import Edit, Trees
@@ -121,7 +122,7 @@ class FlatWorker(Worker):
             run.edits.first_patch + len(run.edits.mum),
             len(run.schedule.pool.next_free),
         )
-        view = flat_trees(count, buffers, rows, alphabet.first_leaf)
+        view = flat_trees(count, buffers, rows, Arities(alphabet))
         return lambda spaces: {"trees": view(spaces)}
 
 
@@ -135,7 +136,7 @@ class SharedWorker(Worker):
 
     @staticmethod
     def storage(run: Run, alphabet: Alphabet, rows: int) -> Storage:
-        view = shared_trees(run.edits.first_donation, rows, alphabet.first_leaf)
+        view = shared_trees(run.edits.first_donation, rows, Arities(alphabet))
         leaves = range(alphabet.first_leaf, alphabet.first_constant + len(alphabet.constants))
         is_opcode = np.isin(np.arange(256), [*alphabet.functions, *leaves]).view(np.uint8)
         slots = ints(len(run.size) + 1)

@@ -88,3 +88,9 @@ def prefetch(address: int) -> None:
 def move(target: int, source: int, count: int) -> None:
     """Copy bytes between places that may overlap."""
     ctypes.memmove(int(target), int(source), int(count))
+
+
+def aligned(count: int) -> Floats:
+    """Zeros that start on a vector's boundary, where they load fastest. Not for compiled code."""
+    padded = np.zeros(count + LANES, np.float32)
+    return padded[-address_of(padded) // 4 % LANES :][:count]

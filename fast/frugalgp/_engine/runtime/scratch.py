@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 from ..._core.arrays import Ints
 from .memory import Blocks, reserve
-from .native import table_at
+from .native import move, table_at
 from .struct import Struct
+
+_LINE = 64  # bytes
 
 
 class Scratch(Struct):
@@ -21,6 +23,14 @@ class Scratch(Struct):
             reserve(self.blocks, self.block, size)
         address: int = self.blocks.address[self.block]
         return address
+
+    def aligned_room(self, size: int) -> int:
+        """Like `room`, from a cache line's start. A vector across two lines is slow to reload."""
+        old, kept = self.blocks.address[self.block], self.blocks.capacity[self.block] - _LINE
+        new = self.room(size + _LINE)
+        if (new - old) % _LINE and kept > 0:
+            move(new + (-new & _LINE - 1), new + (-old & _LINE - 1), kept)
+        return new + (-new & _LINE - 1)
 
     def rows(self) -> Ints:
         """The list, until the next `append`."""

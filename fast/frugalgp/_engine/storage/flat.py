@@ -9,7 +9,7 @@ from ..runtime.scratch import Scratch
 from ..runtime.struct import Struct
 from ..scheme.buffers import NO_BUFFER, Pool
 from .flat_edits import copy_out
-from .scans import scan_back, scan_forward
+from .scans import Arities, scan_back, scan_forward
 from .slots import Slots, code_of, first_mark, marks_of, new_slots, spacing, value_address
 from .trees import END, START, VALUE, Edit, size_of
 
@@ -22,7 +22,7 @@ class FlatTrees(Struct):
     """`trees.Trees` says what each method does."""
 
     slots: Slots
-    first_leaf: int
+    arities: Arities
     passed: Scratch
     """The outermost marked subtrees to the left of a climb."""
     picked: Scratch
@@ -41,7 +41,7 @@ class FlatTrees(Struct):
         while needed:
             mark = first_mark(marks, at)
             stop = marks[mark, START] if mark < len(marks) else len(code)
-            at, needed = scan_forward(code, self.first_leaf, at, stop, needed)
+            at, needed = scan_forward(code, self.arities, at, stop, needed)
             if needed:
                 at, needed = marks[mark, END], needed - 1
         return at
@@ -132,13 +132,13 @@ class FlatTrees(Struct):
 
     def parent(self, slot: int, start: int) -> int:
         code, passed = code_of(self.slots, slot), self.passed
-        if code[start - 1] < self.first_leaf:
+        if code[start - 1] < self.arities.first_leaf:
             return start - 1
         marked, at, subtrees = passed.rows(), start, 0
         while True:
             stop = marked[passed.count - 1, END] if passed.count else 0
             if stop < at:
-                at, subtrees = scan_back(code, self.first_leaf, at, stop, subtrees)
+                at, subtrees = scan_back(code, self.arities, at, stop, subtrees)
                 if subtrees == 0:
                     return at
             passed.count -= 1
@@ -158,10 +158,10 @@ class FlatTrees(Struct):
 
 
 def flat_trees(
-    count: int, large: int, rows: int, first_leaf: int
+    count: int, large: int, rows: int, arities: Arities
 ) -> Callable[[Iterator[Scratch]], FlatTrees]:
     """Make empty slots, about `large` of them for whole trees, and a maker of workers' views."""
     slots = new_slots(count, large, rows)
     return lambda spaces: FlatTrees(
-        slots=slots, first_leaf=first_leaf, passed=next(spaces), picked=next(spaces)
+        slots=slots, arities=arities, passed=next(spaces), picked=next(spaces)
     )

@@ -1,4 +1,4 @@
-"""Compiled twins of `scans`. They take `WIDTH` nodes at a time from any code that is that long."""
+"""Compiled twins of `scans`. They take `WIDTH` nodes at a time where the arities are plain."""
 
 from typing import Any
 
@@ -16,30 +16,32 @@ from ..runtime.jit.byte_lanes import (
 from ..runtime.jit.twins import helper, twin_of
 from ..runtime.native import address_of
 from . import scans
+from .scans import Arities
 
 
 @helper
-def surplus_at(code: Bytes, at: int, first_leaf: int) -> int:
-    """A node's arity, less one."""
-    opcode = code[at]
-    return int(opcode < FIRST_UNARY) - int(opcode >= first_leaf)
+def _is_wide(code: Bytes, arities: Arities) -> bool:
+    return len(code) >= WIDTH and arities.is_plain != 0
 
 
 @helper
-def _surpluses(code: Bytes, first_leaf: int, window: int, start: int, stop: int) -> Any:
+def _surpluses(code: Bytes, arities: Arities, window: int, start: int, stop: int) -> Any:
     """Those of the `WIDTH` nodes from `window` on, counting only from `start` to `stop`."""
     first, stop = max(start - window, 0), min(stop - window, WIDTH)
-    return steps_at(address_of(code) + window, first, stop, FIRST_UNARY, first_leaf)
+    return steps_at(address_of(code) + window, first, stop, FIRST_UNARY, arities.first_leaf)
 
 
 @twin_of(scans.scan_forward)
-def _scan_forward(code: Bytes, first_leaf: int, at: int, stop: int, needed: int) -> tuple[int, int]:
-    while len(code) < WIDTH and needed and at < stop:
-        needed += surplus_at(code, at, first_leaf)
+def _scan_forward(
+    code: Bytes, arities: Arities, at: int, stop: int, needed: int
+) -> tuple[int, int]:
+    is_wide = _is_wide(code, arities)
+    while not is_wide and needed and at < stop:
+        needed += arities.surplus[code[at]]
         at += 1
     while needed and at < stop:
         window = min(at, len(code) - WIDTH)
-        totals = running_totals(_surpluses(code, first_leaf, window, at, stop))
+        totals = running_totals(_surpluses(code, arities, window, at, stop))
         lane = first_equal(totals, -min(needed, WIDTH + 1))
         if lane < WIDTH:
             return window + lane + 1, 0
@@ -48,17 +50,18 @@ def _scan_forward(code: Bytes, first_leaf: int, at: int, stop: int, needed: int)
 
 
 @twin_of(scans.scan_back)
-def _scan_back(code: Bytes, first_leaf: int, at: int, stop: int, subtrees: int) -> tuple[int, int]:
+def _scan_back(code: Bytes, arities: Arities, at: int, stop: int, subtrees: int) -> tuple[int, int]:
+    is_wide = _is_wide(code, arities)
     while True:
         at -= 1
-        subtrees -= surplus_at(code, at, first_leaf)
-        if subtrees == 0 or at == stop:
-            return at, subtrees
-        if len(code) >= WIDTH:
+        subtrees -= arities.surplus[code[at]]
+        if subtrees <= 0 or at == stop:
+            return at, max(subtrees, 0)
+        if is_wide:
             break
     while at > stop:
         window = max(at - WIDTH, 0)
-        totals = running_totals(backwards(_surpluses(code, first_leaf, window, stop, at)))
+        totals = running_totals(backwards(_surpluses(code, arities, window, stop, at)))
         lane = first_equal(totals, min(subtrees, WIDTH + 1))
         if lane < WIDTH:
             return window + WIDTH - 1 - lane, 0
@@ -67,15 +70,15 @@ def _scan_back(code: Bytes, first_leaf: int, at: int, stop: int, subtrees: int) 
 
 
 @twin_of(scans.summarise)
-def _summarise(code: Bytes, first_leaf: int) -> tuple[int, int]:
+def _summarise(code: Bytes, arities: Arities) -> tuple[int, int]:
     total = lowest = 0
-    if len(code) < WIDTH:
+    if not _is_wide(code, arities):
         for at in range(len(code)):
-            total += surplus_at(code, at, first_leaf)
+            total += arities.surplus[code[at]]
             lowest = min(lowest, total)
         return total, lowest
     for at in range(0, len(code), WIDTH):
         window = min(at, len(code) - WIDTH)
-        totals = running_totals(_surpluses(code, first_leaf, window, at, len(code)))
+        totals = running_totals(_surpluses(code, arities, window, at, len(code)))
         total, lowest = total + last(totals), min(lowest, total + least(totals))
     return total, lowest

@@ -1,16 +1,19 @@
 """The sections that say what a run is: its options, its settings and its data."""
 
 import dataclasses
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from ..._core.alphabet import Alphabet
 from ..._core.errors import InputError
+from ..._core.function import Function, as_json, from_json
 from ..._core.options import one_of, real_number, whole_number
-from ..._core.problem import Cases, Problem
+from ..._core.problem import Cases, Problem, boolean_problem
 from ..._core.settings import EVALUATIONS, SCHEMES, Loss, Settings
+from ..._core.tree import Tree
 from ..controls import MAX_GENERATIONS
 from .sections import Reader, Writer
 
@@ -57,11 +60,15 @@ class SavedOptions:
 
 
 def write_experiment(writer: Writer, problem: Problem, settings: Settings) -> None:
-    """Write the settings and the data. A loss function is code, so it is left out."""
+    """Write the settings and the data. A loss, a fitness or a `compute` is code, so is left out."""
     fields = {field.name: getattr(settings, field.name) for field in dataclasses.fields(settings)}
     fields["loss"] = None if callable(settings.loss) else settings.loss
     fields["initial_trees"] = [tree.hex() for tree in settings.initial_trees]
+    fields["functions"] = list(map(as_json, settings.functions))
     writer.json(fields)
+    if problem.kind != "regression":
+        writer.json({"kind": problem.kind, "name": problem._name, "names": problem.names})
+        return
     rows = len(problem.target)
     writer.json({"names": problem.names, "target_name": str(problem.target_name), "rows": rows})
     columns = (*problem.inputs.T, problem.target, problem.weights)
@@ -69,9 +76,30 @@ def write_experiment(writer: Writer, problem: Problem, settings: Settings) -> No
     writer.section(8 * rows * len(columns), pieces)
 
 
-def read_experiment(reader: Reader, loss: Loss | None) -> tuple[Problem, Settings]:
-    """Read what `write_experiment` wrote. `loss` stands in for the function left out."""
-    fields = reader.json()
+class Code(NamedTuple):
+    """What a checkpoint leaves out, and the caller gives again."""
+
+    loss: Loss | None
+    functions: Sequence[str | Function] | None
+    fitness: Callable[[Tree], float] | None
+
+
+def read_experiment(reader: Reader, code: Code) -> tuple[Problem, Settings]:
+    """Read what `write_experiment` wrote."""
+    fields, about, loss = reader.json(), reader.json(), code.loss
+    if (about.get("kind") == "custom") != (code.fitness is not None):
+        raise InputError(
+            f"{reader.path} is of a custom problem, whose fitness a checkpoint cannot hold. Resume "
+            "it from Python: frugalgp.resume(path, fitness=function)."
+            if code.fitness is None
+            else f"{reader.path} is not of a custom problem, so it takes no fitness."
+        )
+    with reader.parsing():
+        saved = list(map(from_json, fields["functions"]))
+        computed = [
+            f["name"] for f in fields["functions"] if isinstance(f, dict) and f.get("is_computed")
+        ]
+    fields["functions"] = _with_code(reader, saved, computed, code.functions or ())
     if fields.get("loss", "") is None:
         if not callable(loss):
             raise InputError(
@@ -84,14 +112,45 @@ def read_experiment(reader: Reader, loss: Loss | None) -> tuple[Problem, Setting
     with reader.parsing():
         fields["initial_trees"] = tuple(map(bytes.fromhex, fields["initial_trees"]))
         settings = Settings(**fields)
-        problem = _read_problem(reader)
-        Alphabet.of(settings, problem.names)
+        problem = _read_problem(reader, about, code)
+        Alphabet.of(settings, problem.names, problem.kind)
         Cases.of(problem, settings.scale)
     return problem, settings
 
 
-def _read_problem(reader: Reader) -> Problem:
-    about = reader.json()
+def _with_code(
+    reader: Reader,
+    saved: list[str | Function],
+    computed: list[str],
+    given: Sequence[str | Function],
+) -> list[str | Function]:
+    """The saved functions, with the caller's in place of those that Python computes."""
+    with_code = {(f.name, f.arity): f for f in given if isinstance(f, Function) and f.compute}
+    for number, function in enumerate(saved):
+        if isinstance(function, Function) and function.name in computed:
+            if (key := (function.name, function.arity)) not in with_code:
+                raise InputError(
+                    f"{reader.path} is of a run with the Python function {function.name}, which a "
+                    "checkpoint cannot hold. Resume it from Python: "
+                    f"frugalgp.resume(path, functions=[Function({key[0]!r}, {key[1]}, compute)])."
+                )
+            saved[number] = with_code[key]
+    for function in given:
+        if function not in saved:
+            name = getattr(function, "name", function)
+            raise InputError(
+                f"{reader.path} has no such {name}, and a resumed run cannot change it."
+            )
+    return saved
+
+
+def _read_problem(reader: Reader, about: dict[str, Any], code: Code) -> Problem:
+    if code.fitness is not None:
+        return Problem.custom(code.fitness, about["names"])
+    if "kind" in about:
+        if (problem := boolean_problem(about["name"])) is None:
+            raise reader.damaged("it names no problem")
+        return problem
     names, rows = about["names"], whole_number("rows", about["rows"], 1, 2**48)
     table = reader.array("<f8", (len(names) + 2) * rows).reshape(-1, rows)
     inputs, target, weights = table[:-2].T, table[-2], table[-1]

@@ -63,7 +63,9 @@ class Archipelago:
     @property
     def engine(self) -> str:
         """The engine for work in this process, which may lack what the workers have."""
-        return choose_engine("auto" if self.execution.engine == "jit" else self.execution.engine)
+        return choose_engine(
+            "auto" if self.execution.engine == "jit" else self.execution.engine, self.settings
+        )
 
     @property
     def island_fitness(self) -> tuple[float, ...]:

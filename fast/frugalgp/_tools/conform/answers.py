@@ -11,15 +11,14 @@ from frugalgp_reference import fitness as reference_fitness
 from frugalgp_reference import rng as reference_rng
 from frugalgp_reference.arithmetic import f32s
 from frugalgp_reference.options import assembly, islands
-from frugalgp_reference.options.functions import UNARY
+from frugalgp_reference.options.definitions import BUILT_IN
 from frugalgp_reference.options.settings import Options
-from frugalgp_reference.trees import ARITHMETIC
 
 from ..._core import rng
 from ..._core.alphabet import Alphabet
+from ..._core.function import from_json
 from ..._core.population import Population
-from ..._core.primitives import OPCODES
-from ..._core.problem import Problem
+from ..._core.problem import Problem, boolean_problem
 from ..._core.settings import Execution, Settings
 from ..._engine import probe
 from ..._engine.engines import open_population
@@ -71,23 +70,29 @@ def _function(request: Json, execution: Execution) -> Json:
 def apply_function(engine: str, name: str, columns: Sequence[Sequence[float]]) -> list[float]:
     """A function's float32 value on each row, given one column an argument."""
     if engine == "reference":
-        function = (*ARITHMETIC, *UNARY)[OPCODES[name]]
-        return list(function.apply([f32s(column) for column in columns]))
-    alphabet = Alphabet.of(Settings(functions=(name,)), ("a", "b")[: len(columns)])
-    code = np.array([OPCODES[name], *range(alphabet.first_leaf, alphabet.first_constant)], np.uint8)
+        return list(BUILT_IN[name].apply([f32s(column) for column in columns]))
+    alphabet = Alphabet.of(Settings(functions=(name,)), ("a", "b", "c")[: len(columns)])
+    variables = range(alphabet.first_leaf, alphabet.first_constant)
+    code = np.array([*alphabet.functions, *variables], np.uint8)
     outputs = probe.outputs(code, alphabet, np.array(columns, np.float32), engine == "jit")
     return [float(output) for output in outputs]
 
 
 def _settings(request: Json) -> Json:
     given: Json = request["settings"]
-    return given | {"initial_trees": tuple(map(bytes.fromhex, given["initial_trees"]))}
+    trees, functions = (
+        map(bytes.fromhex, given["initial_trees"]),
+        map(from_json, given["functions"]),
+    )
+    return given | {"initial_trees": tuple(trees), "functions": tuple(functions)}
 
 
 def _run(request: Json, execution: Execution) -> Json:
     settings = Settings(**_settings(request))
-    if (table := request["problem"]) != "sextic":
+    if not isinstance(table := request["problem"], str):
         problem = Problem(table["inputs"], table["target"], weights=table["weights"])
+    elif boolean := boolean_problem(table):
+        problem = boolean
     elif execution.engine == "reference":
         cases = reference_fitness.sextic(settings.seed)
         problem = Problem(cases.inputs[0], cases.target)

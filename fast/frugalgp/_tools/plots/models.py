@@ -10,8 +10,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from ..._core.arrays import Doubles
+from ..._core.nodes import Op
 from ..._formulas.model import Model
-from ..._formulas.nodes import Op
 from ..._formulas.scores import Score
 from ..._formulas.text import number
 from .canvas import COLOURS, GREY, INK, count_in, plain, scale_y

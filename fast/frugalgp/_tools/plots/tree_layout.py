@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
-from ..._formulas.nodes import Node, Nodes, fold
+from ..._core.nodes import Node, Nodes, fold
 
 MOST_NODES = 250
 MOST_LEVELS = 30
@@ -58,10 +58,14 @@ def _top_levels(root: Branch) -> list[Branch]:
 
 def _place_children(children: tuple[Branch, ...]) -> list[tuple[float, float]]:
     """Set their `x` relative to the parent, and return their joint outline."""
-    if len(children) < 2:
-        return children[0].outline if children else []
-    left, right = children
-    right.x = max(a[1] - b[0] for a, b in zip(left.outline, right.outline, strict=False)) / 2
-    left.x = -right.x
-    moved = [[(low + side.x, high + side.x) for low, high in side.outline] for side in children]
-    return [((a or b)[0], (b or a)[1]) for a, b in zip_longest(*moved)]
+    if not children:
+        return []
+    outline = children[0].outline
+    for child in children[1:]:
+        child.x = max(a[1] - b[0] for a, b in zip(outline, child.outline, strict=False))
+        moved = [(low + child.x, high + child.x) for low, high in child.outline]
+        outline = [((a or b)[0], (b or a)[1]) for a, b in zip_longest(outline, moved)]
+    middle = children[-1].x / 2
+    for child in children:
+        child.x -= middle
+    return [(low - middle, high - middle) for low, high in outline]

@@ -25,7 +25,7 @@ Job = Callable[[Any], None]
 
 _FIRST_COMPILE = "Compiling the jit engine. This takes about 15 seconds, and is then cached."
 
-_lock = threading.Lock()
+compiling = threading.Lock()
 _compiled: dict[object, Any] = {}
 _dispatchers: list[object] = []  # they own the machine code
 _do_job: Callable[..., None]  # a global, because numba would pickle a closure for its cache's key
@@ -86,7 +86,7 @@ def compile_jobs(
     """Every function of one kind of struct, as one piece of machine code that needs no GIL."""
     if numba.config.DISABLE_JIT:
         return {job: job for job in jobs}
-    with _lock:
+    with compiling:
         if kind not in _compiled:
             with event.install_listener("numba:compile", _Announcer(notify)):
                 try:

@@ -76,6 +76,12 @@ def is_within(builder: Any, value: Any, low: Any, high: Any) -> Any:
     return builder.icmp_unsigned("<", builder.sub(value, low), builder.sub(high, low))
 
 
+@instruction(None, INT, INT)
+def count_ones(builder: Any, word: Any) -> Any:
+    """How many of a word's bits are set."""
+    return builder.ctpop(word)
+
+
 # Draws are held in signed words, since numba makes a float of a signed plus an unsigned one.
 @instruction(rng.below, INT, INT, INT)
 def _below(builder: Any, drawn: Any, limit: Any) -> Any:

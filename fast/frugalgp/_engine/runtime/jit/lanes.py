@@ -66,6 +66,12 @@ def _comparison(symbol: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.fcmp_ordered(symbol, a, b)
 
 
+def _on_bits(emit: Callable[..., Any], *constants: Any) -> Callable[..., Any]:
+    return lambda builder, *parts: builder.bitcast(
+        emit(builder, *(builder.bitcast(part, _INTS) for part in parts), *constants), _FLOATS
+    )
+
+
 def _power_of_two(builder: Any, k: Any) -> Any:
     # Adding 2**23 leaves the biased exponent in the low bits. Unlike a conversion, it is defined
     # for NaN.
@@ -100,6 +106,13 @@ for _other in (_BLOCK, _FLOAT):
     _elementwise(operator.lt, _comparison("<"), _MASK, _BLOCK, _other)
     _elementwise(operator.gt, _comparison(">"), _MASK, _BLOCK, _other)
     _elementwise(elementwise.select, _IR.select, _BLOCK, _MASK, _other, _BLOCK)
+    _elementwise(elementwise.select, _IR.select, _BLOCK, _MASK, _other, _FLOAT)
+_elementwise(operator.sub, _IR.fsub, _BLOCK, _FLOAT, _BLOCK)
+_elementwise(operator.truediv, _IR.fdiv, _BLOCK, _FLOAT, _BLOCK)
+_elementwise(elementwise.bits_and, _on_bits(_IR.and_), _BLOCK, _BLOCK, _BLOCK)
+_elementwise(elementwise.bits_or, _on_bits(_IR.or_), _BLOCK, _BLOCK, _BLOCK)
+_elementwise(elementwise.bits_xor, _on_bits(_IR.xor), _BLOCK, _BLOCK, _BLOCK)
+_elementwise(elementwise.bits_not, _on_bits(_IR.xor, _INTS(-1)), _BLOCK, _BLOCK)
 _elementwise(operator.neg, _IR.fneg, _BLOCK, _BLOCK)
 _elementwise(abs, _intrinsic("fabs"), _BLOCK, _BLOCK)
 _elementwise(elementwise.root, _intrinsic("sqrt"), _BLOCK, _BLOCK)
@@ -129,6 +142,16 @@ def store(builder: Any, address: Any, block: Any) -> None:
     """Write a block at an address."""
     for part, place in enumerate(_places(builder, address, WORD(4))):
         builder.store(builder.extract_value(block, part), place, align=4)
+
+
+def full(builder: Any, value: float) -> Any:
+    """Emit a block with this float32 on every row."""
+    return cgutils.pack_struct(builder, [_FLOATS(value)] * _PARTS)
+
+
+def signature_of(arity: int) -> Any:
+    """That of a function from so many blocks to one."""
+    return _BLOCK(*[_BLOCK] * arity)
 
 
 @instruction(None, _BLOCK, INT, _BLOCK, _BLOCK)

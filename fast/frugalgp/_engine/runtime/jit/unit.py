@@ -95,6 +95,34 @@ def switch(target: Callable[..., Any], cases: Mapping[int, Callable[..., Any]]) 
     _teach(target, typer, lower)
 
 
+def composed(
+    functions: Mapping[Callable[..., Any], Any], emit: Callable[..., None]
+) -> Callable[[int], None]:
+    """A function of one integer for compiled code, made of calls of others, by their signatures.
+
+    `emit(builder, integer, call)` writes it, with `call(function, *values)` for each of those.
+    """
+
+    def target(_: int) -> None:
+        raise TypeError("This function exists only in compiled code.")
+
+    def typer(arguments: Any) -> Any:
+        for function, signature in functions.items():
+            compile_as_is(function)
+            Unit.current.compile(function, signature.args)
+        return types.void(types.int64)
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def call(function: Callable[..., Any], *arguments: Any) -> Any:
+            return Unit.current.call(context, builder, function, functions[function], arguments)
+
+        emit(builder, values[0], call)
+        return context.get_dummy_value()
+
+    _teach(target, typer, lower)
+    return target
+
+
 def compile_as_is(function: Callable[..., Any]) -> None:
     """Let compiled code call this function, unless it has a twin."""
     if function not in known:

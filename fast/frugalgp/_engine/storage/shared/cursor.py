@@ -2,7 +2,7 @@
 
 from ...._core.arrays import Ints
 from ...runtime.struct import Struct, ints
-from ..scans import scan_back, scan_forward
+from ..scans import Arities, scan_back, scan_forward
 from .rope import EMPTY, MOST_HEIGHT, Ropes, at, join, nodes_of, share
 
 
@@ -31,10 +31,10 @@ class Cursor(Struct):
             depth = self._down(depth, position >= starts[depth] + at(path[depth]).count)
         self._rest(depth)
 
-    def subtree_end(self, position: int, first_leaf: int) -> int:
+    def subtree_end(self, position: int, arities: Arities) -> int:
         """Move from a subtree's start, in this piece, to its last piece. Return its end."""
         nodes = nodes_of(self.piece)
-        end, needed = scan_forward(nodes, first_leaf, position - self.start, len(nodes), 1)
+        end, needed = scan_forward(nodes, arities, position - self.start, len(nodes), 1)
         if needed == 0:
             return self.start + end
         path, depth = self.path, self.depth - 1
@@ -53,14 +53,14 @@ class Cursor(Struct):
             depth = self._down(depth, passes)
         self._rest(depth)
         nodes = nodes_of(self.piece)
-        return self.start + scan_forward(nodes, first_leaf, 0, len(nodes), needed)[0]
+        return self.start + scan_forward(nodes, arities, 0, len(nodes), needed)[0]
 
-    def parent(self, position: int, first_leaf: int) -> int:
+    def parent(self, position: int, arities: Arities) -> int:
         """Move from the node before a subtree, in this piece, to its parent, and return that."""
         nodes = nodes_of(self.piece)
-        if nodes[position - 1 - self.start] < first_leaf:
+        if nodes[position - 1 - self.start] < arities.first_leaf:
             return position - 1
-        found, subtrees = scan_back(nodes, first_leaf, position - self.start, 0, 0)
+        found, subtrees = scan_back(nodes, arities, position - self.start, 0, 0)
         if subtrees == 0:
             return self.start + found
         path, depth = self.path, self.depth - 1
@@ -79,7 +79,7 @@ class Cursor(Struct):
             depth = self._down(depth, not passes)
         self._rest(depth)
         nodes = nodes_of(self.piece)
-        return self.start + scan_back(nodes, first_leaf, len(nodes), 0, subtrees)[0]
+        return self.start + scan_back(nodes, arities, len(nodes), 0, subtrees)[0]
 
     def turns_right(self, depth: int) -> bool:
         """Whether the path takes the right of the fork at this depth."""

@@ -65,7 +65,7 @@ class Draft(Struct):
     def _piece(self, start: int, end: int, first: int, stop: int) -> int:
         ropes, nodes, marks = self.ropes, self.nodes[start:end], self.marks.rows()
         piece = new_piece(ropes, end - start, stop - first)
-        at(piece).surplus, at(piece).lowest = summarise(nodes, ropes.first_leaf)
+        at(piece).surplus, at(piece).lowest = summarise(nodes, ropes.arities)
         move(address_of(nodes_of(piece)), address_of(nodes), len(nodes))
         for mark in range(stop - first):
             offsets_of(piece)[mark] = marks[first + mark, START] - start

@@ -9,6 +9,7 @@ from ...._core.arrays import Bytes, Ints
 from ...runtime.native import atomic_add, bytes_at, words_at
 from ...runtime.slabs import Slabs, allocate, deallocate, new_slabs
 from ...runtime.struct import Struct, ints
+from ..scans import Arities
 
 EMPTY = 0
 MOST_HEIGHT = 72  # an AVL tree with 2**49 leaves is no taller
@@ -36,17 +37,17 @@ class Ropes(Struct):
     """What one worker needs to make and free ropes."""
 
     slabs: Slabs
-    first_leaf: int
+    arities: Arities
     value_bytes: int
     joining: Ints
     freeing: Ints
 
 
-def new_ropes(first_leaf: int, value_bytes: int) -> Ropes:
+def new_ropes(arities: Arities, value_bytes: int) -> Ropes:
     """A worker's allocator and stacks."""
     return Ropes(
         slabs=new_slabs(),
-        first_leaf=first_leaf,
+        arities=arities,
         value_bytes=value_bytes,
         joining=ints(MOST_HEIGHT),
         freeing=ints(MOST_HEIGHT + 2),

@@ -16,6 +16,7 @@ from ...runtime.native import address_of, bytes_at, move, prefetch
 from ...runtime.scratch import Scratch
 from ...runtime.struct import Struct, ints
 from ...scheme.buffers import Pool
+from ..scans import Arities
 from ..trees import NO_SLOT, START, VALUE, Edit, growth
 from .cursor import Cursor, between, new_cursor, replaced
 from .drafts import DRAFT_NODES, LARGEST_PIECE, SMALLEST_PIECE, Draft
@@ -64,7 +65,7 @@ class SharedTrees(Struct):
         return int(nodes_of(cursor.piece)[position - cursor.start])
 
     def subtree_end(self, slot: int, start: int) -> int:
-        return self._seek(self.right, slot, start).subtree_end(start, self.ropes.first_leaf)
+        return self._seek(self.right, slot, start).subtree_end(start, self.ropes.arities)
 
     def read(self, slot: int, start: int, end: int, marks_from: int, stretches: Scratch) -> int:
         cursor = self.left if self._rests_on(self.left, slot, start) else self.right
@@ -80,7 +81,7 @@ class SharedTrees(Struct):
             position = stop
             if stop < min(end, cursor.end):
                 stretches.append(value_of(self.ropes, piece, mark), 0, 0)
-                position = end if stop == start else cursor.subtree_end(stop, self.ropes.first_leaf)
+                position = end if stop == start else cursor.subtree_end(stop, self.ropes.arities)
         return nodes
 
     def blank(self, slot: int, size: int) -> Bytes:
@@ -154,7 +155,7 @@ class SharedTrees(Struct):
         self.notes.count = 0
 
     def parent(self, slot: int, start: int) -> int:
-        return self._seek(self.left, slot, start - 1).parent(start, self.ropes.first_leaf)
+        return self._seek(self.left, slot, start - 1).parent(start, self.ropes.arities)
 
     def mark(self, patch: int, start: int, end: int, value: Floats) -> None:
         size = self.ropes.value_bytes
@@ -216,14 +217,14 @@ class SharedTrees(Struct):
 
 
 def shared_trees(
-    count: int, rows: int, first_leaf: int
+    count: int, rows: int, arities: Arities
 ) -> Callable[[Iterator[Scratch]], SharedTrees]:
     """Make empty slots, and a maker of workers' views of them."""
     version, spacing = np.arange(1, count + 1, dtype=np.int64), int(_NODES_A_BYTE * (8 + 4 * rows))
     roots = Roots(rope=ints(count), version=version, is_new=ints(count), spacing=spacing)
 
     def view(spaces: Iterator[Scratch]) -> SharedTrees:
-        ropes = new_ropes(first_leaf, 4 * rows)
+        ropes = new_ropes(arities, 4 * rows)
         draft = Draft(ropes=ropes, nodes=np.empty(DRAFT_NODES, np.uint8), marks=next(spaces))
         cursors = {name: new_cursor() for name in ("left", "right", "first", "last")}
         scratch = {name: next(spaces) for name in ("plain", "notes", "values")}

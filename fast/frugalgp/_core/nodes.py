@@ -1,6 +1,6 @@
 """A formula as a flat sequence of nodes, which is walked and computed without recursion.
 
-Values are float64, and the protections are the engine's (spec, sections 4 and 8).
+Values are float64, and the protections are the engine's (spec, sections 4, 8 and 14).
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -8,9 +8,9 @@ from typing import TypeAlias, TypeVar
 
 import numpy as np
 
-from .._core.arrays import Doubles
-from .._core.primitives import Op as Op
-from .._core.primitives import Value as Value
+from .arrays import Doubles
+from .primitives import Op as Op
+from .primitives import Value as Value
 
 T = TypeVar("T")
 
@@ -36,8 +36,13 @@ def fold(nodes: Nodes, leaf: Callable[[Leaf], T], apply: Callable[..., T]) -> T:
 
 def joined(op: Op, *arguments: Nodes) -> Nodes:
     """The formula that applies any row of the table to these."""
-    ending = (op,) if op.exponent is None else (op.exponent, Op.POW)
-    return (*(node for argument in arguments for node in argument), *ending)
+    before, after = brackets(op)
+    return (*before, *(node for argument in arguments for node in argument), *after)
+
+
+def brackets(op: Op) -> tuple[Nodes, Nodes]:
+    """What a formula holds before and after the arguments of any row of the table."""
+    return ((), (op,)) if op.around is None else op.around()
 
 
 def variables(nodes: Nodes) -> tuple[str, ...]:

@@ -2,13 +2,13 @@
 
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from .._core.errors import InputError
-from .._core.primitives import ROWS
-from .._core.quoting import BARE_NAME
-from .nodes import Node, Nodes, Op, joined
+from .errors import InputError
+from .nodes import Node, Nodes, Op, brackets
+from .primitives import ROWS
+from .quoting import BARE_NAME
 
 _NAME = rf"{BARE_NAME.pattern}|`(?:[^`\\]|\\.)*`"
 _LEFT_SIDE = re.compile(rf"\s*({_NAME})\s*=")
@@ -35,8 +35,8 @@ class _Mistake(Exception):
 
 
 class _Parser:
-    def __init__(self, names: Collection[str]) -> None:
-        self._names = names
+    def __init__(self, names: Collection[str], calls: Mapping[str, Op]) -> None:
+        self._names, self._calls = names, {**_CALLS, **calls}
         self._output: list[Node] = []
         self._waiting: list[Op | _Bracket] = []
         self._wants_value = True
@@ -70,9 +70,11 @@ class _Parser:
             self._output.append(_number(token) if kind == "number" else self._name(token))
             self._wants_value = False
         elif kind == "call":
-            if (op := _CALLS.get(token.lower())) is None:
-                raise _Mistake(f"{token!r} is not one of the functions {', '.join(_CALLS)}")
-            self._waiting.append(_Bracket(op.arity, joined(op)))
+            if (op := self._calls.get(token) or _CALLS.get(token.lower())) is None:
+                raise _Mistake(f"{token!r} is not one of the functions {', '.join(self._calls)}")
+            opening, closing = brackets(op)
+            self._output += opening
+            self._waiting.append(_Bracket(op.arity, closing))
         elif token == "(":
             self._waiting.append(_Bracket())
         elif _BINARY.get(token) is Op.SUB:
@@ -117,15 +119,23 @@ def _unquoted(name: str) -> str:
     return _ESCAPE.sub(lambda found: found[2] or chr(int(found[1], 16)), name[1:-1])
 
 
+def is_call(name: str) -> bool:
+    """Whether formulas already have a function of this name."""
+    return name.lower() in _CALLS
+
+
 def left_side(text: str) -> str | None:
     """The name before the `=` of `name = formula`, if there is one."""
     found = _LEFT_SIDE.match(text)
     return _unquoted(found[1]) if found else None
 
 
-def parse(text: str, names: Collection[str] = ()) -> Nodes:
-    """The nodes of `text`, less any leading `name =`. `pi` is a number unless it is in `names`."""
-    parser = _Parser(names)
+def parse(text: str, names: Collection[str] = (), calls: Mapping[str, Op] | None = None) -> Nodes:
+    """The nodes of `text`, less any leading `name =`. `pi` is a number unless it is in `names`.
+
+    `calls` are more functions that it may use.
+    """
+    parser = _Parser(names, calls or {})
     equation = _LEFT_SIDE.match(text)
     try:
         for token in _TOKEN.finditer(text, equation.end() if equation else 0):
