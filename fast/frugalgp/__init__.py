@@ -15,7 +15,7 @@ from ._core.tree import Node, Tree
 from ._fit.fit_options import FitProgress
 from ._fit.fitting import fit
 from ._formulas.formula import Formula
-from ._formulas.model import Candidate, Model, Search
+from ._formulas.model import Candidate, Constant, Model, Search
 from ._formulas.scores import Score
 from ._run.records import Generation, Result, RunError
 from ._run.run_and_resume import resume, run
@@ -34,6 +34,7 @@ __all__ = [
     "BreedInterrupted",
     "Brood",
     "Candidate",
+    "Constant",
     "Execution",
     "FitProgress",
     "Formula",

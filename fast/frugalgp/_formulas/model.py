@@ -9,6 +9,7 @@ import math
 import os
 import secrets
 import shutil
+import sys
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -46,6 +47,16 @@ class Candidate:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Constant:
+    """A named constant of a template, as fitted."""
+
+    name: str
+    value: float
+    standard_error: float | None
+    """None if the rows cannot tell this constant from the others, or the loss is not `squared`."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Search:
     """How a model was found. Rows count from 0, among those that are complete and have weight."""
 
@@ -70,12 +81,14 @@ class Model:
     """Every input column, in order, whether the formula reads it or not."""
     target_name: str
     score: Score
-    """The formula's score on the fitted and held-out rows together."""
+    """The formula's score on every row of the table."""
     front: tuple[Candidate, ...] = field(default=(), repr=False)
     """From the smallest formula to the largest; no two have one size."""
     chosen: int | None = None
     """The position on the front of the candidate that `formula` was refitted from."""
     search: Search | None = None
+    constants: tuple[Constant, ...] = field(default=(), repr=False)
+    """Those that the template named, with their values in `formula`."""
 
     @classmethod
     def of(cls, formula: Formula | str, problem: Problem) -> Self:
@@ -98,9 +111,8 @@ class Model:
         """This model with the front's formula of that size, and that formula's `fitted` score."""
         for position, candidate in enumerate(self.front):
             if candidate.size == size:
-                return dataclasses.replace(
-                    self, formula=candidate.formula, score=candidate.fitted, chosen=position
-                )
+                changes: dict[str, Any] = {"formula": candidate.formula, "score": candidate.fitted}
+                return dataclasses.replace(self, **changes, chosen=position, constants=())
         sizes = ", ".join(str(candidate.size) for candidate in self.front)
         has = f"its sizes are {sizes}" if sizes else "it is empty"
         raise InputError(f"The model's front has no formula of size {size}; {has}.")
@@ -168,6 +180,7 @@ def _document(model: Model) -> dict[str, Any]:
             for candidate in model.front
         ],
         "search": model.search and vars(model.search),
+        **({"constants": [vars(each) for each in model.constants]} if model.constants else {}),
     }
 
 
@@ -225,6 +238,17 @@ def _model(kind: type[M], document: dict[str, Any]) -> M:
         front=front,
         chosen=None if chosen is None else whole_number("chosen", chosen, 0, len(front) - 1),
         search=None if document.get("search") is None else _search(document["search"]),
+        constants=tuple(map(_constant, _field({"constants": []} | document, "constants", list))),
+    )
+
+
+def _constant(entry: Any) -> Constant:
+    name, largest = _field(entry, "name", str), sys.float_info.max
+    error = entry.get("standard_error")
+    return Constant(
+        name=name,
+        value=real_number("value", entry.get("value"), -largest, largest),
+        standard_error=None if error is None else real_number("standard_error", error, 0, largest),
     )
 
 
