@@ -7,10 +7,10 @@ twice as fast as `_run_blended`. On a larger tree it is the other way round.
 
 from collections.abc import Callable
 
-from ..._core.arithmetic import divide
+from ..._core.arithmetic import add, divide, multiply, subtract
 from ..._core.arrays import Bytes, Floats
 from ..._core.elementwise import bits_and, bits_xor
-from ..._core.primitives import DIV, FIRST_EXTRA, FIRST_UNARY, MOST_ARGUMENTS
+from ..._core.primitives import ADD, DIV, FIRST_EXTRA, FIRST_UNARY, MOST_ARGUMENTS, MUL, SUB
 from ..runtime.control import poll
 from ..runtime.jit.instructions import is_within
 from ..runtime.jit.lanes import blend, load, store
@@ -27,18 +27,27 @@ _STRETCH = 2048  # nodes between checks on the stack's room and on the order to 
 _UNPREDICTABLE = 100_000  # nodes
 
 
-def _kernels(arity: int, among: int = len(KERNELS)) -> Callable[..., Floats]:
+def _kernels(arity: int) -> Callable[..., Floats]:
     """What applies the kernel with a given number, compiled as a switch."""
 
     def apply(number: int, *arguments: Floats) -> Floats:
         return KERNELS[number].kernel(*arguments)
 
-    switch(apply, {n: row.kernel for n, row in enumerate(KERNELS[:among]) if row.arity == arity})
+    switch(apply, {n: row.kernel for n, row in enumerate(KERNELS) if row.arity == arity})
     return apply
 
 
-_arithmetic = _kernels(2, among=FIRST_UNARY)  # small enough for the hot loop
 _unary, _binary, _ternary = map(_kernels, (1, 2, 3))
+
+
+@helper
+def _arithmetic(opcode: int, a: Floats, b: Floats) -> Floats:
+    """For an opcode below `FIRST_UNARY`. A switch's indirect jump would cost a third more."""
+    if opcode == ADD:
+        return add(a, b)
+    if opcode == SUB:
+        return subtract(a, b)
+    return multiply(a, b) if opcode == MUL else divide(a, b)
 
 
 def _apply_unary(number: int, address: int) -> None:
