@@ -124,6 +124,21 @@ def is_call(name: str) -> bool:
     return name.lower() in _CALLS
 
 
+def unknown_calls(text: str) -> dict[str, int]:
+    """The names that the text calls but that are no function, with how many arguments each has."""
+    arities: dict[str, int] = {}
+    brackets: list[list[str]] = []  # for each that is open, its name once for each argument
+    for token in _TOKEN.finditer(text):
+        if token.lastgroup == "call" or token[0] == "(":
+            brackets.append([token["call"] or ""])
+        elif token[0] == "," and brackets:
+            brackets[-1].append(brackets[-1][0])
+        elif token[0] == ")" and brackets:
+            arities.setdefault(brackets[-1][0], len(brackets.pop()))
+    arities = {name: len(rest) + 1 for name, *rest in brackets} | arities
+    return {name: arity for name, arity in arities.items() if name and not is_call(name)}
+
+
 def left_side(text: str) -> str | None:
     """The name before the `=` of `name = formula`, if there is one."""
     found = _LEFT_SIDE.match(text)

@@ -1,13 +1,10 @@
 """Tries formulas on made-up rows near the real ones, where poles and wild values show."""
 
-import math
-from typing import NamedTuple
-
 import numpy as np
 
 from .._core.arrays import Doubles, Ints
-from .._core.nodes import Columns, Nodes, Op, Value, evaluate, steps
-from .objective import Objective
+from .._core.nodes import Columns, Nodes, Op, evaluate, steps
+from .._formulas.scores import deviation
 from .rows import PROBING, Rows, uniform
 
 _PROBES = 4000
@@ -23,12 +20,11 @@ _KEEP_ZEROS = (Op.MUL, Op.DIV, Op.PDIV, Op.NEG, Op.ABS, Op.SQRT, Op.POW)
 class Probes:
     """Each is a real row with every value moved to near that of a row of similar rank."""
 
-    def __init__(self, objective: Objective, seed: int) -> None:
-        rows = objective.rows
+    def __init__(self, rows: Rows, seed: int) -> None:
         self.columns = _MovedColumns(rows, seed)
         low, high = rows.target.min(), rows.target.max()
         self._middle, self._reach = low / 2 + high / 2, (high - low) * (0.5 + _MARGIN)
-        self._unit = objective.unit
+        self._unit = deviation(rows.target, rows.weights / rows.weights.sum()) or 1.0
 
     def risk(self, nodes: Nodes) -> float:
         """The squared error that wild values alone would add, as a share of the variance."""
@@ -63,33 +59,17 @@ def _moved(values: Doubles, origins: Ints, draws: Doubles) -> Doubles:
     return result
 
 
-class Poles(NamedTuple):
-    """A formula's poles."""
-
-    penalty: float
-    removed: Nodes
-    """The formula with a typical value in place of each part that makes a pole."""
-
-
-def find_poles(nodes: Nodes, columns: Columns) -> Poles:
-    """The poles that these rows prove, however narrow the spike.
+def pole_penalty(nodes: Nodes, columns: Columns) -> float:
+    """For the poles that these rows prove, however narrow the spike.
 
     A divisor, or a logarithm's argument, that is positive in one row and negative in another passes
     through zero on the way.
     """
     penalty = 0.0
-    stack: list[tuple[Nodes, bool]] = []  # each part, and whether it passes through zero
+    stack: list[bool] = []  # whether each part passes through zero
     for node, arguments, value in steps(nodes, columns):
-        parts = [stack.pop() for _ in arguments][::-1]
-        if isinstance(node, Op) and node in _PENALTIES and parts[-1][1]:
-            penalty += _PENALTIES[node]
-            parts[-1] = (_typical(arguments[-1]),), False
-        inherits = node in _KEEP_ZEROS and any(has_zero for _, has_zero in parts)
-        part = (*(inner for written, _ in parts for inner in written), node)
-        stack.append((part, inherits or bool(value.min() < 0 < value.max())))
-    return Poles(penalty, stack[0][0])
-
-
-def _typical(values: Value) -> float:
-    size = float(np.median(np.abs(values)))
-    return size if 0 < size < math.inf else 1.0
+        has_zero = [stack.pop() for _ in arguments][::-1]
+        if isinstance(node, Op) and node in _PENALTIES and has_zero[-1]:
+            penalty, has_zero[-1] = penalty + _PENALTIES[node], False
+        stack.append((node in _KEEP_ZEROS and any(has_zero)) or bool(value.min() < 0 < value.max()))
+    return penalty

@@ -1,7 +1,7 @@
 """The arguments of `fit`, and what its callback is told."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from .._core.errors import InputError
@@ -14,10 +14,13 @@ from .._core.settings import Execution, Loss, Settings
 from .._formulas.formula import Formula, require_columns
 from .._run.arguments import Hooks, IslandOptions, RunOptions
 
-FUNCTIONS = ("add", "sub", "mul", "div", "sqrt", "square", "exp", "log", "sin", "cos")
+FUNCTIONS = (
+    *("add", "sub", "mul", "div", "sqrt", "square", "exp", "log", "sin", "cos"),
+    *("pow", "tanh", "asin", "acos", "atan"),
+)
 
 _TIME_LIMIT = 10.0
-_LARGEST_FORMULA = 1000  # refining takes time as the cube of this
+_LARGEST_FORMULA = 1000  # a fit takes time as the cube of this
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,18 +28,30 @@ class FitProgress:
     """What `on_generation` is told."""
 
     generation: int
-    """Counted from 0, through all the restarts."""
+    """Counted from 0."""
     seconds: float
     share: float
     """How much of the generations or time for evolving is spent, from 0 to 1."""
     best_loss: float
-    """The lowest loss of any tree so far on the fitted rows, in the target's units."""
+    """The lowest loss of any formula so far on the fitted rows, in the target's units."""
     best_nodes: int
-    """The size of that tree, which has no weights yet and so is smaller than its formula."""
+    """The size of that formula, before it is simplified."""
 
 
 def _listed(name: str, start: object) -> tuple[object, ...]:
     return tuple(start) if isinstance(start, Iterable) and not isinstance(start, str) else (start,)
+
+
+def _text(name: str, value: object) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{name} must be text, not {value!r}.")
+    return value
+
+
+def _units(name: str, value: object) -> dict[str, str]:
+    if not isinstance(value, Mapping):
+        raise InputError(f'{name} must map columns to units, as {{"v": "m/s"}} does.')
+    return {str(column): _text(f"The unit of {column}", unit) for column, unit in value.items()}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +68,7 @@ class SearchOptions(IslandOptions):
         RunOptions,
         "generations",
         default=None,
-        help="the last generation to make, counted from 0 through all the restarts. With a seed, "
+        help="the last generation to make; the first is 0. With a seed, "
         "it makes the result exactly repeatable",
     )
     max_nodes: int = option(  # a negative number takes 2
@@ -65,6 +80,19 @@ class SearchOptions(IslandOptions):
         default=FUNCTIONS,
         help=f"any of {', '.join(row.name for row in PRIMITIVES)}. From Python, also the result of "
         "frugalgp.Function.define",
+    )
+    max_nesting: int | None = option(
+        None, "how deep calls may nest: 1 allows sin(x), and not exp(sin(x))", whole(0, 1000), "K"
+    )
+    units: Mapping[str, str] | None = option(
+        None, 'the columns\' units, such as {"v": "m/s"}, which every formula then respects', _units
+    )
+    template: str | None = option(
+        None,
+        'the formula\'s form, such as "a*exp(-b*t) + f(x, z)". A name that is no column is a '
+        "constant to fit, and a call of an unknown name is a part to search for",
+        _text,
+        "FORMULA",
     )
     population: int = like(Settings, "population")
     loss: str | Loss = like(Settings, "loss", default="squared")
@@ -89,6 +117,8 @@ class FitOptions(Hooks, SearchOptions):
     def __post_init__(self) -> None:
         validate(self)
         self.migration(Settings(population=self.population))
+        if self.template is not None and self.start:
+            raise InputError("A template fixes the formula's form, so it takes no start.")
         for function in self.functions:
             if isinstance(function, Function) and not function.body:
                 raise InputError(

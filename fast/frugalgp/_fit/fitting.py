@@ -1,29 +1,44 @@
 """`fit`: from a table to a model."""
 
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
+from functools import partial
 
 import numpy as np
 
 from .._core.alphabet import Alphabet
 from .._core.errors import InputError
 from .._core.float_mode import standard_arithmetic
+from .._core.nodes import Nodes, printed_size
 from .._core.options import takes
 from .._core.problem import Problem
-from .._core.settings import Execution, Settings
+from .._core.settings import Execution, Loss, Settings
+from .._formulas.algebra import simplify
 from .._formulas.formula import Formula
 from .._formulas.model import Model, Search
 from .._formulas.scores import Score
 from .._run.arguments import checked
+from .._run.islands.cluster import open_cluster
+from .._run.islands.migration import Migration
 from .._run.loop import Output, evolve
 from .._run.stopping import Limits
-from .choice import Ranking
+from .finishing import Finisher
 from .fit_options import FitArguments, FitOptions
-from .on_islands import open_engine
-from .refining import Refiner
-from .rounds import Rounds
-from .rows import Split
+from .guesses import first_guesses
+from .island import News, Plan
+from .language import Language
+from .objective import LOG_ODDS, Objective
+from .parametrised import Parametrised
+from .polish import polish
+from .rows import Rows, Split
+from .search.archive import Elite
+from .searching import Searching
 from .stages import Stages
-from .task import Task
+from .template import Template
+from .units import Units
+from .views import View
+
+_START_STEPS = 40
 
 
 @takes(FitArguments)
@@ -50,44 +65,50 @@ def fit(arguments: FitArguments) -> Model:
 class Fitting:
     """One call of `fit`. Its clock starts on creation, and it holds the signals until `close`."""
 
-    def __init__(self, options: FitOptions, execution: Execution | None) -> None:
+    def __init__(
+        self, options: FitOptions, execution: Execution | None, *, log_odds: bool = False
+    ) -> None:
+        """With `log_odds`, the target is 0 or 1, and the formula gives the log-odds of 1."""
         self.limits = Limits(options.generations, options.seconds, finish_generation=False)
         self._options, self._execution = options, options.complete(execution)
+        self._loss: str | Loss = LOG_ODDS if log_odds else options.loss
         self._stages = Stages(self.limits, options.seconds)
         self._handlers = ExitStack()
         self._has_waited = False
 
     @standard_arithmetic()
     def model(self, problem: Problem) -> Model:
-        """Guess, evolve, refine and choose."""
-        options, stages = self._options, self._stages
+        """Guess, search and choose."""
+        options = self._options
         if problem.kind != "regression":
             raise InputError(f"fit is for regression, and this problem is {problem.kind}. Use run.")
-        Alphabet.of(Settings(functions=tuple(options.functions)), problem.names)  # to check them
-        starts = options.starts(problem.names)
-        # Trees overflow all the time, and then simply lose.
-        with np.errstate(all="ignore"), ExitStack() as engine:
-            split = Split.of(problem, options)
-            task = Task(split.fitted, options, starts)
-            ranking = Ranking(split, options, stages.check)
-            refiner = Refiner(task, ranking, stages)
-            refiner.enter_first_formulas()
-            stop_reason, generation = "exact", 0
-            if np.ptp(split.both.target) != 0:
-                with closing(self._start_search(task, engine)) as rounds:
-                    stop = evolve(rounds, self.limits, Output(), options.on_generation)
-                stop_reason, generation = stop.reason, rounds.generation
-                with stages.refining():
-                    refiner.refine(rounds.archives(), generation)
-            front, chosen, final = ranking.choose(stages.choosing())
-        rows = split.both
+        Alphabet.of(Settings(functions=tuple(options.functions)), problem.names[:1])  # to check them
+        starts, template = options.starts(problem.names), None
+        if options.template is not None:
+            template = Template.parse(options.template, problem, options.functions)
+        # Candidates overflow all the time, and then simply lose.
+        with np.errstate(all="ignore"):
+            split = Split.of(problem, options, holds_out=template is None or bool(template.parts))
+            units = self._units(problem, template)
+            language = Language(split.fitted, options.functions, options.max_nesting, units, template)
+            finisher = Finisher(split, language, options, self._loss, self._stages)
+            first: list[Nodes] = []
+            with self._stages.first_formulas():
+                for nodes in () if template else self._first_formulas(split.fitted, starts):
+                    first.append(nodes)
+            stop_reason, generation, news = "exact", 0, list[News]()
+            if template or (np.ptp(split.both.target) != 0 and language.features):
+                stop_reason, generation, news = self._search(language, first, len(problem.target))
+            outcome = finisher.finish(problem, first, news)
+            score = Score.of(problem.target, Rows.of(problem).predict(outcome.formula), problem.weights)
         return Model(
-            formula=Formula(final),
+            formula=Formula(outcome.formula),
             names=problem.names,
             target_name=problem.target_name,
-            score=Score.of(rows.target, rows.predict(final), rows.weights),
-            front=front,
-            chosen=chosen,
+            score=score,
+            front=outcome.front,
+            chosen=outcome.chosen,
+            constants=outcome.constants,
             search=Search(
                 seed=options.seed,
                 generations=max(generation, 0),
@@ -102,15 +123,63 @@ class Fitting:
         """Give the signals back to their earlier handlers."""
         self._handlers.close()
 
-    def _start_search(self, task: Task, engine: ExitStack) -> Rounds:
-        """Signals are caught only once the engine has loaded, so that Ctrl-C ends a compile."""
-        began = self.limits.seconds
-        opener = engine.enter_context(open_engine(self._options, self._execution, self._notify))
-        rounds = Rounds(task, self.limits, opener)
-        self._stages.start_evolving(self.limits.seconds - began if self._has_waited else 0.0)
-        if self._options.catch_signals:
-            self._handlers.enter_context(self.limits.signals.caught())
-        return rounds
+    def _units(self, problem: Problem, template: Template | None) -> Units | None:
+        if not self._options.units:
+            return None
+        units = Units.parse(self._options.units, problem.names, problem.target_name)
+        if template is None and not units.can_make_target(problem.names):
+            units.target = None
+            self._options.notify(
+                "No product of the inputs has the target's unit, so the formula's overall factor "
+                "carries what is missing."
+            )
+        return units
+
+    def _first_formulas(self, rows: Rows, starts: Sequence[Nodes]) -> Iterator[Nodes]:
+        """What needs no search, so that there is a usable model however soon it is stopped."""
+        options, stages = self._options, self._stages
+        objective = Objective(rows, self._loss, check_time=stages.check)
+        yield from starts
+        guesses = first_guesses(rows, options.functions, options.max_nodes, stages.is_late)
+        yield simplify(next(guesses), rows.columns)
+        for nodes in starts:
+            yield polish(Parametrised.of(nodes), objective, _START_STEPS, stages.is_late).formula()
+        while not stages.is_late() and (guess := next(guesses, None)):
+            yield simplify(guess, rows.columns)
+
+    def _search(self, language: Language, first: Sequence[Nodes], rows: int) -> tuple[str, int, list[News]]:
+        """Why it stopped, its last generation, and its finalists."""
+        options, limits = self._options, self.limits
+        plan = Plan(
+            language=language,
+            views=View.all_for(language, self._loss),
+            seeds=[tree for tree in map(language.read, first) if tree],
+            seed=options.seed,
+            population=options.population,
+            max_nodes=options.max_nodes,
+            is_repeatable=options.generations is not None,
+            rotates=callable(self._loss),
+        )
+        migration = Migration(options.islands, options.migrate_every, options.migrants)
+        describe = partial(self._describe, language, Objective(language.rows, self._loss, 1.0))
+        began = limits.seconds
+        with open_cluster(options.cluster, migration.islands, self._notify) as cluster:
+            search = Searching(plan, self._execution, migration, cluster, limits, self._notify, describe)
+            waited = limits.seconds - began if self._has_waited else 0.0
+            self._stages.start_evolving(waited, rows, callable(self._loss))
+            if options.catch_signals:  # only now, so that Ctrl-C ends a compile
+                self._handlers.enter_context(limits.signals.caught())
+            stop = evolve(search, limits, Output(), options.on_generation)
+            news = search.finalists(self._stages.harvesting())
+            if options.cluster is not None:
+                self._notify("Releasing the workers.")
+        return stop.reason, search.generation, news
+
+    def _describe(self, language: Language, objective: Objective, elite: Elite) -> tuple[float, int]:
+        if self._options.on_generation is None:
+            return 0.0, 0
+        nodes = language.form(elite.codes, elite.numbers).formula()
+        return objective(nodes), printed_size(nodes)
 
     def _notify(self, message: str) -> None:
         self._has_waited = True  # the engine speaks only of a wait, such as a first compile

@@ -4,6 +4,8 @@ import numpy as np
 
 from .._core.arrays import Doubles
 
+_LEAST_DAMPING = 1e-15
+
 
 def dots(vectors: Doubles, other: Doubles) -> Doubles:
     """The dot product of each row of `vectors` with `other`."""
@@ -26,29 +28,36 @@ def normalised(vectors: Doubles) -> tuple[Doubles, Doubles]:
     return vectors / lengths[:, np.newaxis], peaks * lengths
 
 
+def gram_of(vectors: Doubles) -> Doubles:
+    """The dot product of every pair of rows."""
+    result: Doubles = np.einsum("in,jn->ij", vectors, vectors)
+    return result
+
+
 class NormalEquations:
     """Asks how much of each of some vectors to take, to come closest to a goal."""
 
-    def __init__(self, vectors: Doubles) -> None:
-        self._vectors, self.lengths = normalised(vectors)
-        self._gram = np.einsum("in,jn->ij", self._vectors, self._vectors)
+    def __init__(self, gram: Doubles) -> None:
+        """`gram` has the vectors' dot products with each other."""
+        self.lengths: Doubles = np.sqrt(gram.diagonal())
+        self.lengths[self.lengths == 0] = 1
+        self._gram = gram / self.lengths / self.lengths[:, np.newaxis]
 
-    def solve(self, goal: Doubles, damping: float) -> Doubles:
-        """The amounts. `damping` shrinks them, and keeps dependent vectors from being singular."""
-        return dots(self._inverse(damping), dots(self._vectors, goal)) / self.lengths
+    def solve(self, pulls: Doubles, damping: float) -> Doubles:
+        """The amounts, given the goal's dot product with each vector.
 
-    def newton_step(self, pulls: Doubles, damping: float) -> Doubles:
-        """As `solve`, given the goal's dot product with each vector."""
+        `damping` shrinks them, and keeps dependent vectors from being singular.
+        """
         return dots(self._inverse(damping), pulls / self.lengths) / self.lengths
 
-    def standard_errors(self, damping: float) -> Doubles:
-        """How far each amount can move, the others making up for it, for a squared error of 1."""
-        return np.sqrt(np.abs(self._inverse(damping).diagonal())) / self.lengths
+    def standard_errors(self) -> Doubles:
+        """How far each amount can move, the others making up for it, for a squared error of 1.
 
-    def compensation(self, index: int, change: float, damping: float) -> Doubles:
-        """How every amount best moves if the one at `index` must move by `change`."""
-        response: Doubles = self._inverse(damping)[index] / self.lengths
-        return response * (change / float(response[index]))
+        It is inf for an amount that they can make up for entirely.
+        """
+        inflation = self._inverse(_LEAST_DAMPING).diagonal()
+        is_known = (inflation > 0) & (inflation < 0.01 / _LEAST_DAMPING)
+        return np.where(is_known, np.sqrt(np.abs(inflation)) / self.lengths, np.inf)
 
     def _inverse(self, damping: float) -> Doubles:
         """Gauss-Jordan elimination in place. A positive definite matrix needs no pivoting."""

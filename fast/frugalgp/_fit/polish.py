@@ -1,131 +1,168 @@
-"""Fits a formula's constants to the rows, in float64."""
+"""The last fit of a formula's constants: on any number of rows, and under any loss."""
 
+import bisect
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from .._core.arrays import Doubles
-from .._core.nodes import Nodes, Op, Value, steps
+from .._core.nodes import Op, Value, steps
 from .._formulas.scores import root_mean_square
-from .linear import NormalEquations, mix
-from .objective import Objective
+from .linear import NormalEquations, dots, gram_of, mix
+from .objective import LOG_ODDS, Objective, magnitudes
+from .parametrised import Parametrised
 from .rows import Rows
+from .search.losses import OUTLIER
 
-_FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 1e-5, 1e-14, 10.0
-_WORTHWHILE = 0.02  # the evidence, as in `Objective.allowing`, that a step must bring to go on
-_UNNOTICED = 0.02  # the evidence that rounding may cost
+_FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 1e-8, 1e-15, 10.0
+WORTHWHILE = 0.01  # the fall in deviance that a step must bring for another to follow
+_UNNOTICED = 0.02  # the deviance that rounding may cost
+_DIGITS = range(3, 18)
+_DEBRIS, _ROUND_DIGITS = 1e-7, 5  # a constant this near a number of so few digits is taken for it
 
 
 def polish(
-    nodes: Nodes, objective: Objective, limit: int, should_stop: Callable[[], bool] = lambda: False
-) -> Nodes:
-    """At most `limit` steps of Levenberg-Marquardt. The loss never rises."""
-    positions = free_constants(nodes)
-    predicted = objective.rows.predict(nodes)
-    loss, damping = objective.of(predicted), _FIRST_DAMPING
-    if not positions or loss == math.inf:
-        return nodes
-    for _ in range(limit):
-        if should_stop():
-            break
-        constants = np.array([nodes[position] for position in positions])
-        slopes = jacobian(nodes, positions, objective.rows) / objective.unit
+    form: Parametrised,
+    objective: Objective,
+    limit: int,
+    should_stop: Callable[[], bool] = lambda: False,
+    worthwhile: float = WORTHWHILE,
+) -> Parametrised:
+    """At most `limit` steps of Levenberg-Marquardt, and at least one. The loss never rises."""
+    rows = objective.rows
+    predicted = rows.predict(form.pinned(form.values).nodes)
+    loss, damping = objective.summary(predicted), _FIRST_DAMPING
+    for _ in range(limit if form.values and loss < math.inf else 0):
+        values = np.array(list(form.values.values()))
         propose = _descent if callable(objective.kind) else _gauss_newton
-        for step, used in propose(slopes, predicted, objective, damping):
-            if not np.isfinite(moved := constants + step).all():
-                continue
-            trial = with_constants(nodes, positions, moved.tolist())
-            values = objective.rows.predict(trial)
-            if (lower := objective.of(values)) < loss:
+        for step, used in propose(form, predicted, objective, damping):
+            trial = form.with_values(moved := values + step * _sizes(form))
+            outcome = rows.predict(trial.pinned(trial.values).nodes)
+            if np.isfinite(moved).all() and (lower := objective.summary(outcome)) < loss:
                 damping = max(used / 30, _LEAST_DAMPING)
                 break
         else:
-            return nodes
-        if loss <= objective.allowing(lower, _WORTHWHILE):
-            return trial
-        nodes, predicted, loss = trial, values, lower
-    return nodes
+            break
+        gain = len(rows) * math.log(objective.error(loss) / objective.error(lower))
+        form, predicted, loss = trial, outcome, lower
+        if gain <= worthwhile or should_stop():
+            break
+    return form
 
 
 def _gauss_newton(
-    slopes: Doubles, predicted: Doubles, objective: Objective, damping: float
+    form: Parametrised, predicted: Doubles, objective: Objective, damping: float
 ) -> Iterator[tuple[Doubles, float]]:
     """Ever more cautious steps, each with its damping."""
     residuals, weights = objective.residuals(predicted), objective.shares
+    units = objective.units
     if objective.kind == "absolute":  # |r| is r² with the weight 1/|r|
-        sizes = np.abs(residuals)
-        weights = weights / np.maximum(sizes, 1e-3 * sizes.mean() + objective.resolution)
+        typical = objective.summary(predicted)
+        sizes = np.abs(residuals) + 1e-3 * typical + 1e-150
+        weights = weights / sizes * np.minimum(OUTLIER * typical / sizes, 1)
+    elif objective.kind == LOG_ODDS:
+        chances = 1 / (1 + np.exp(-np.clip(predicted, -30, 30)))
+        variances, units = chances * (1 - chances), 1.0
+        residuals, weights = (objective.rows.target - chances) / variances, weights * variances
     roots = np.sqrt(weights)
-    equations = NormalEquations(slopes * roots)
+    equations, pulls = _equations(form, objective, roots / units, residuals * roots)
     while damping <= _MOST_DAMPING:
-        yield equations.solve(residuals * roots, damping), damping
-        damping = max(30 * damping, 1e-9)
+        yield equations.solve(pulls, damping), damping
+        damping = max(30 * damping, 1e-11)
+
+
+def _equations(
+    form: Parametrised, objective: Objective, scales: Doubles, residuals: Doubles
+) -> tuple[NormalEquations, Doubles]:
+    gram, pulls = np.zeros((len(form.values),) * 2), np.zeros(len(form.values))
+    for rows, slopes in jacobian(form, objective.rows):
+        objective.check_time()
+        slopes *= scales[rows]
+        gram += gram_of(slopes)
+        pulls += dots(slopes, residuals[rows])
+    return NormalEquations(gram), pulls
 
 
 def _descent(
-    slopes: Doubles, predicted: Doubles, objective: Objective, damping: float
+    form: Parametrised, predicted: Doubles, objective: Objective, damping: float
 ) -> Iterator[tuple[Doubles, float]]:
-    """For a user's loss: the least-squares step and some downhill ones, most promising first."""
-    roots = np.sqrt(objective.shares)
-    residuals = objective.residuals(predicted)
-    equations = NormalEquations(slopes * roots)
-    reach = root_mean_square(residuals, objective.shares) + objective.resolution
+    """For a user's loss, the most promising first: least-squares steps and downhill ones.
+
+    Each kind is measured by absolute and by relative errors, as the loss may be like either.
+    """
+    slopes = np.hstack([part for _, part in jacobian(form, objective.rows)])
+    errors, trials = objective.rows.target - predicted, []
 
     def foreseen(step: Doubles) -> float:
-        return objective.of(predicted + objective.unit * mix(step, slopes))
+        return objective.of(predicted + mix(step, slopes))
 
-    nudges = np.diag(1e-3 * reach / equations.lengths)
-    rises = np.array([foreseen(nudge) - foreseen(-nudge) for nudge in nudges])
-    downhill = equations.newton_step(-rises / nudges.diagonal(), damping)
-    downhill *= reach / (root_mean_square(mix(downhill, slopes), objective.shares) or 1.0)
-    steps = [equations.solve(residuals * roots, damping), *(downhill / 2**k for k in range(-1, 9))]
-    yield from ((step, damping) for step in sorted(steps, key=foreseen))
+    for units in (objective.units, magnitudes(objective.rows.target)):
+        scales = np.sqrt(objective.shares) / units
+        equations = NormalEquations(gram_of(scaled := slopes * scales))
+        reach = root_mean_square(errors / units, objective.shares) + 1e-13
+        nudges = np.diag(1e-2 * reach / equations.lengths)
+        rises = np.array([foreseen(nudge) - foreseen(-nudge) for nudge in nudges])
+        downhill = equations.solve(-rises / nudges.diagonal(), damping)
+        downhill *= reach / (root_mean_square(mix(downhill, slopes) / units, objective.shares) or 1)
+        trials.append(equations.solve(dots(scaled, errors * scales), damping))
+        trials += [downhill / 2.5**k for k in range(-1, 7)]
+    yield from ((step, damping) for step in sorted(trials, key=foreseen))
 
 
-def round_constants(nodes: Nodes, objective: Objective) -> Nodes:
+def _sizes(form: Parametrised) -> Doubles:
+    """Steps and slopes are in these units, so that no constant's magnitude can overflow them."""
+    return np.array([abs(value) or 1.0 for value in form.values.values()])
+
+
+def jacobian(form: Parametrised, rows: Rows) -> Iterator[tuple[slice, Doubles]]:
+    """For some rows at a time, the slopes against each constant. One that is not finite is 0."""
+    slots = {name: slot for slot, name in enumerate(form.values)}
+    nodes, sizes = form.pinned(form.values).nodes, _sizes(form)[:, np.newaxis]
+    for chunk, columns, count in rows.chunks(nodes):
+        slopes = np.zeros((len(slots), count))
+        pending: list[Value] = [np.float64(1)]
+        for named, (node, arguments, value) in zip(
+            reversed(form.nodes), reversed(list(steps(nodes, columns))), strict=True
+        ):
+            slope = pending.pop()
+            if isinstance(node, Op):
+                pending += node.slopes(slope, value, *arguments)
+            elif isinstance(named, str) and named in slots:
+                slopes[slots[named]] += slope
+        yield chunk, np.nan_to_num(slopes * sizes, nan=0, posinf=0, neginf=0)
+
+
+def standard_errors(form: Parametrised, objective: Objective, rows: int) -> dict[str, float]:
+    """Of a least-squares fit to a table of so many rows. Inf where the rows cannot tell."""
+    roots = np.sqrt(objective.shares)
+    residuals = objective.residuals(objective.rows.predict(form.formula())) * roots
+    equations, _ = _equations(form, objective, roots / objective.units, residuals)
+    spare = rows - len(form.values)
+    noise = math.sqrt((residuals * residuals).sum() / spare) if spare > 0 else math.inf
+    errors = np.nan_to_num(noise * equations.standard_errors() * _sizes(form), nan=math.inf, posinf=math.inf)
+    return dict(zip(form.values, errors.tolist(), strict=True))
+
+
+def round_constants(
+    form: Parametrised, objective: Objective, unnoticed: float = _UNNOTICED
+) -> Parametrised:
     """The constants with the fewest digits that fit as well, so that what is printed is exact."""
-    positions = free_constants(nodes)
-    allowed = objective.allowing(objective(nodes), _UNNOTICED)
-    for digits in range(3, 16):
-        values = [float(f"{nodes[position]:.{digits}g}") for position in positions]
-        if objective(rounded := with_constants(nodes, positions, values)) <= allowed < math.inf:
-            return rounded
-    return nodes
+    allowed = objective.deviance(form.formula()) + unnoticed
+    plain = {name: _shortened(value, _ROUND_DIGITS) for name, value in form.values.items()}
+    plain = {name: value for name, value in plain.items() if abs(value - form.values[name]) <= _DEBRIS * abs(value)}
+    if 0 < len(plain) < len(form.values):  # the others need all their digits, and may have to move
+        trial = form._replace(values={**form.values, **polish(form.pinned(plain), objective, 2).values, **plain})
+        form = trial if objective.deviance(trial.formula()) <= allowed else form
+
+    def with_digits(digits: int) -> Parametrised:
+        return form.with_values(_shortened(value, digits) for value in form.values.values())
+
+    def fits(digits: int) -> bool:
+        return objective.deviance(with_digits(digits).formula()) <= allowed < math.inf
+
+    return with_digits(_DIGITS[bisect.bisect_left(_DIGITS[:-1], True, key=fits)])
 
 
-def free_constants(nodes: Nodes) -> list[int]:
-    """The positions of the constants to fit: all but round exponents, such as 2 and 1.5."""
-    return [
-        position
-        for position, node in enumerate(nodes)
-        if isinstance(node, float) and not (is_exponent(nodes, position) and node % 0.25 == 0)
-    ]
-
-
-def is_exponent(nodes: Nodes, position: int) -> bool:
-    """Whether the leaf at this position is the exponent of a power."""
-    return nodes[position + 1 : position + 2] == (Op.POW,)
-
-
-def with_constants(nodes: Nodes, positions: Sequence[int], values: Sequence[float]) -> Nodes:
-    """The formula with other constants at these positions."""
-    changed = list(nodes)
-    for position, value in zip(positions, values, strict=True):
-        changed[position] = value
-    return tuple(changed)
-
-
-def jacobian(nodes: Nodes, positions: Sequence[int], rows: Rows) -> Doubles:
-    """A row of slopes for each constant, by the chain rule. One that is not finite counts as 0."""
-    slopes = np.empty((len(positions), len(rows)))
-    slots = {position: slot for slot, position in enumerate(positions)}
-    pending: list[Value] = [np.float64(1)]
-    for position, (node, arguments, value) in reversed(list(enumerate(steps(nodes, rows.columns)))):
-        slope = pending.pop()
-        if isinstance(node, Op):
-            pending += node.slopes(slope, value, *arguments)
-        elif position in slots:
-            slopes[slots[position]] = slope
-    slopes[~np.isfinite(slopes)] = 0
-    return slopes
+def _shortened(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")

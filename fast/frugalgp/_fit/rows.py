@@ -1,5 +1,6 @@
 """Divides a table into the rows that the search sees and the rows that judge its results."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -7,13 +8,15 @@ import numpy as np
 
 from .._core import rng
 from .._core.arrays import Doubles, Ints
-from .._core.nodes import Columns, Nodes, evaluate
+from .._core.nodes import Columns, Nodes, evaluate, variables
 from .._core.problem import Problem
 from .fit_options import FitOptions
 
 _SAMPLE_PER_FITTED_ROW = 5  # rows that only judge are cheap, so a large table gives many
 _FEWEST_ROWS_TO_SPLIT = 10
-_SAMPLING, _SPLITTING, PROBING = range(101, 104)  # purposes of random streams, past the spec's
+_CHUNK = 1 << 14
+# The purposes of random streams, past the spec's.
+_SAMPLING, _SPLITTING, PROBING, SEARCHING, SHUFFLING = range(101, 106)
 
 
 def uniform(seed: int, purpose: int, count: int, index: int = 0) -> Doubles:
@@ -24,7 +27,7 @@ def uniform(seed: int, purpose: int, count: int, index: int = 0) -> Doubles:
 
 @dataclass(frozen=True)
 class Rows:
-    """Distinct rows, by column."""
+    """Rows, by column."""
 
     columns: Columns
     target: Doubles
@@ -37,7 +40,22 @@ class Rows:
 
     def predict(self, nodes: Nodes) -> Doubles:
         """A formula's value in each row."""
-        return evaluate(nodes, self.columns, len(self))
+        if len(self) <= _CHUNK:
+            return evaluate(nodes, self.columns, len(self))
+        return np.concatenate([evaluate(nodes, *chunk) for _, *chunk in self.chunks(nodes)])
+
+    def chunks(self, nodes: Nodes) -> Iterator[tuple[slice, Columns, int]]:
+        """A few rows at a time, so that a formula's work stays in the cache."""
+        names = [name for name in variables(nodes) if name in self.columns]
+        for start in range(0, len(self), _CHUNK):
+            rows = slice(start, start + _CHUNK)
+            yield rows, {name: self.columns[name][rows] for name in names}, len(self.target[rows])
+
+    @classmethod
+    def of(cls, problem: Problem) -> Self:
+        """All of a problem's rows, as they are."""
+        columns = dict(zip(problem.names, problem.inputs.T, strict=True))
+        return cls(columns, problem.target, problem.weights, np.arange(len(problem.target)))
 
 
 class Split(NamedTuple):
@@ -48,7 +66,7 @@ class Split(NamedTuple):
     both: Rows
 
     @classmethod
-    def of(cls, problem: Problem, options: FitOptions) -> Self:
+    def of(cls, problem: Problem, options: FitOptions, holds_out: bool = True) -> Self:
         """Repeats are merged and the rest sorted first.
 
         So the order of the rows cannot matter, a weight of 2 is the same as a repeat, and no row is
@@ -66,7 +84,9 @@ class Split(NamedTuple):
             return Rows(columns, target, weights[chosen], positions[np.isin(groups, chosen)])
 
         everything = np.arange(len(table))
-        fitted = _spread_evenly(len(table), _fitted_count(len(table), options), options.seed)
+        spared = options.held_out if holds_out and len(table) >= _FEWEST_ROWS_TO_SPLIT else 0
+        count = min(len(table) - round(spared * len(table)), options.max_rows)
+        fitted = spread_evenly(len(table), count, options.seed)
         held_out = np.setdiff1d(everything, fitted)
         return cls(rows(fitted), rows(held_out) if len(held_out) else None, rows(everything))
 
@@ -78,13 +98,8 @@ def _sample(count: int, options: FitOptions) -> Ints:
     return np.sort(np.argpartition(uniform(options.seed, _SAMPLING, count), wanted)[:wanted])
 
 
-def _fitted_count(count: int, options: FitOptions) -> int:
-    held_out = round(options.held_out * count) if count >= _FEWEST_ROWS_TO_SPLIT else 0
-    return min(count - held_out, options.max_rows)
-
-
-def _spread_evenly(count: int, wanted: int, seed: int) -> Ints:
+def spread_evenly(count: int, wanted: int, seed: int, index: int = 0) -> Ints:
     """One row from each of `wanted` runs. Rows are sorted by target, so both parts span it."""
     edges = np.arange(wanted + 1) * count // wanted
-    offsets = uniform(seed, _SPLITTING, wanted) * np.diff(edges)
+    offsets = uniform(seed, _SPLITTING, wanted, index) * np.diff(edges)
     return edges[:-1] + offsets.astype(np.int64)

@@ -1,10 +1,10 @@
 """Compiled twins of the kernels, but for the interpreter."""
 
 from ..._core.arrays import Doubles, Floats, Ints
-from ..._core.lane_sum import SUM_LANES
+from ..runtime import vectors
 from ..runtime.control import poll
 from ..runtime.jit.instructions import count_ones
-from ..runtime.jit.lanes import add_products, alike, load, no_sums, total
+from ..runtime.jit.lanes import alike, load
 from ..runtime.jit.twins import twin_of
 from ..runtime.native import BLOCK, address_of, bytes_at, table_at, words_at
 from ..storage.trees import ADDRESS, NODES
@@ -68,12 +68,9 @@ def _errors(output: Doubles, target: Doubles, squared: int, out: Doubles) -> Non
         out[row] = error * error if squared else abs(error)
 
 
-@twin_of(kernels.dot)
+@twin_of(kernels.dot, inline=True)
 def _dot(a: Doubles, b: Doubles) -> float:
-    sums = no_sums()
-    for offset in range(0, 8 * len(a), 8 * SUM_LANES):
-        sums = add_products(sums, address_of(a) + offset, address_of(b) + offset)
-    return float(total(sums))
+    return vectors.dot(b, a)
 
 
 @twin_of(kernels.multiply)

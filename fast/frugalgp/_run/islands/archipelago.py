@@ -17,16 +17,13 @@ from ..budget import shared_shortfall
 from ..checkpoint.checkpoint_file import Store
 from ..checkpoint.sections import Writer
 from ..controls import Notify
-from ..records import Best, ClusterError, Generation
-from .cluster_protocol import Cluster, WorkerLost
-from .host import Experiment, Host, Report, Score, ShouldStop, raise_if_stopped
+from ..records import Best, Generation
+from .cluster_protocol import Cluster, WorkerLost, recovering
+from .host import Experiment, Host, Report, Score, ShouldStop
 from .island_files import Save
 from .joint_record import joint_record
-from .migration import Migrant
 
 T = TypeVar("T")
-
-_MOST_LOSSES = 3  # in a row; a generation that kills its worker would do so for ever
 
 
 class Archipelago:
@@ -43,8 +40,6 @@ class Archipelago:
         self.problem, self.settings = experiment.problem, experiment.settings
         self.execution, self.migration = experiment.execution, experiment.migration
         self.generation = -1 if resumed is None else resumed.generation
-        self.front: list[Migrant] = []
-        """With `Experiment.front`: the latest generation's best tree of each size and island."""
         self._experiment, self._cluster = experiment, cluster
         self._notify, self._store = notify, store
         self._saved, self._saving = resumed, resumed
@@ -136,7 +131,6 @@ class Archipelago:
         command = partial(Host.advance, known=known)
         reports = self._cluster.broadcast(command, should_stop, should_stop)
         self._note(reports)
-        self.front = [tree for report in reports for tree in report.front]
         bred = ended = time.perf_counter()
         if self.migration.follows(generation):
             sources = self.migration.sources(self.settings, generation)
@@ -157,21 +151,18 @@ class Archipelago:
 
     def _with_recovery(self, action: Callable[[], T], should_stop: ShouldStop) -> T:
         """Do something to the islands as they stand, rebuilding them as often as need be."""
+
+        def attempt() -> T:
+            try:
+                if not self._is_intact:
+                    self._rebuild(should_stop)
+                return action()
+            except WorkerLost:
+                self._is_intact = False
+                raise
+
         try:
-            for losses in range(1, _MOST_LOSSES + 2):
-                try:
-                    if not self._is_intact:
-                        self._rebuild(should_stop)
-                    return action()
-                except WorkerLost as lost:
-                    self._is_intact = False
-                    raise_if_stopped(should_stop)
-                    if losses <= _MOST_LOSSES:
-                        self._notify(f"{lost} Rebuilding the islands from {self._origin()}.")
-            raise ClusterError(
-                f"Workers were lost {losses} times in a row after generation {self.generation:,}. "
-                "See their logs: they may be running out of memory."
-            )
+            return recovering(attempt, should_stop, self._notify, self._origin(), self.generation)
         except Exception:
             self._has_failed = True
             raise

@@ -4,12 +4,10 @@ import dataclasses
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
-
-import numpy as np
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from ..._core.machine import MAX_THREADS
-from ..._core.population import Abandoned, Population
+from ..._core.population import Abandoned
 from ..._core.problem import Problem
 from ..._core.settings import Execution, Settings
 from ..budget import Budget
@@ -17,7 +15,7 @@ from ..controls import Notify, ignore
 from ..evolution import Evolution
 from ..records import Best, Generation
 from .island_files import Save
-from .migration import Migrant, Migration, admit, copy_of, emigrants, settings_of
+from .migration import Migrant, Migration, admit, emigrants, settings_of
 
 ShouldStop: TypeAlias = Callable[[], bool]
 
@@ -35,8 +33,6 @@ class Experiment:
     max_memory: int | None = None
     digest: bool = False
     """Whether to hash each generation."""
-    front: bool = False
-    """Whether to report each generation's best tree of each size."""
 
 
 class Score(NamedTuple):
@@ -61,8 +57,16 @@ class Report:
     free: dict[str, float] = dataclasses.field(default_factory=dict)
     """From a worker: what is free in each pool of memory that it may share with others."""
     records: list[Generation] = dataclasses.field(default_factory=list)
-    front: list[Migrant] = dataclasses.field(default_factory=list)
     hashing_seconds: float = 0.0
+    news: list[Any] = dataclasses.field(default_factory=list)
+    """From the islands of a `Host.guest`."""
+
+
+class Guest(Protocol):
+    """Islands of another kind than a run's, such as those of `fit`."""
+
+    def close(self) -> None:
+        """End their threads."""
 
 
 class Host:
@@ -78,20 +82,21 @@ class Host:
         self.islands = islands
         self.outbox: dict[int, list[Migrant]] = {}
         """Each island's emigrants, from the end of a generation until they are collected."""
-        self._notify, self._most_threads, self._ceiling = notify, most_threads, ceiling
+        self.guest: Guest | None = None
+        self.notify, self.most_threads, self._ceiling = notify, most_threads, ceiling
         self._evolutions: dict[int, Evolution] = {}
 
     def open(self, should_stop: ShouldStop, experiment: Experiment, save: Save | None) -> Report:
         """Drop any islands, and make them anew: empty, or as they were saved."""
         self.close()
         self._experiment, self._budget = experiment, Budget(experiment.max_memory, self._ceiling)
-        threads = min(experiment.execution.threads, self._most_threads)
+        threads = min(experiment.execution.threads, self.most_threads)
         execution = dataclasses.replace(experiment.execution, threads=threads)
         for island in self.islands:
             raise_if_stopped(should_stop)
             settings = settings_of(experiment.settings, island)
             evolution = Evolution(
-                experiment.problem, settings, execution, self._notify, self._budget
+                experiment.problem, settings, execution, self.notify, self._budget
             )
             self._evolutions[island] = evolution
             if save is not None:
@@ -109,8 +114,6 @@ class Host:
                 record = record._replace(digest=evolution.digest(should_stop))
                 report.hashing_seconds += time.perf_counter() - began
             report.records.append(record)
-            if experiment.front:
-                report.front += _best_of_each_size(evolution.population)
             if experiment.migration.follows(record.generation):
                 self.outbox[island] = emigrants(evolution.population, experiment.migration.migrants)
         bests = self._bests()
@@ -148,6 +151,9 @@ class Host:
     def close(self) -> None:
         """Give the islands' memory back."""
         self.outbox.clear()
+        if self.guest is not None:
+            self.guest.close()
+            self.guest = None
         while self._evolutions:
             self._evolutions.popitem()[1].close()
 
@@ -171,9 +177,3 @@ def raise_if_stopped(should_stop: ShouldStop) -> None:
     """Give up if told to. Small islands are done before they would ask, and can be many."""
     if should_stop():
         raise Abandoned(None)
-
-
-def _best_of_each_size(population: Population) -> list[Migrant]:
-    ranked = np.argsort(population.fitness, kind="stable")
-    firsts = np.unique(population.sizes[ranked], return_index=True)[1]
-    return [copy_of(population, index) for index in ranked[firsts].tolist()]

@@ -7,6 +7,7 @@ code calls its *twin* instead, which is here or in a `jit_*` module beside the o
 import contextlib
 import functools
 import hashlib
+import inspect
 import threading
 from collections.abc import Callable
 from pathlib import Path
@@ -16,14 +17,14 @@ import numba
 from numba.core import event
 
 from ..struct import Struct
-from . import instructions  # noqa: F401  (importing it registers the twins)
+from . import instructions, wide  # noqa: F401  (importing these registers their twins)
 from .structs import StructType
 from .twins import INT
 from .unit import Unit, switch
 
 Job = Callable[[Any], None]
 
-_FIRST_COMPILE = "Compiling the jit engine. This takes about 15 seconds, and is then cached."
+_FIRST_COMPILE = "Compiling the jit engine. This takes under a minute, and is then cached."
 
 compiling = threading.Lock()
 _compiled: dict[object, Any] = {}
@@ -47,11 +48,12 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
 
 @functools.cache
-def _source_hash() -> str:
+def _source_hash(kind: type[Struct]) -> str:
     """numba's cache notices a change only in the entry's own file, so its name covers the rest."""
     engine = Path(__file__).parents[2]
     digest = hashlib.sha256()
-    for path in sorted([*engine.rglob("*.py"), *engine.parent.glob("_core/*.py")]):
+    beside = Path(inspect.getfile(kind)).parent.glob("*.py")
+    for path in sorted({*engine.rglob("*.py"), *engine.parent.glob("_core/*.py"), *beside}):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 
@@ -62,7 +64,7 @@ def _compile(jobs: tuple[Job, ...], kind: type[Struct], cache: bool) -> Any:
     def entry(number: int, struct: Struct) -> None:
         _do_job(number, struct)
 
-    entry.__qualname__ = f"{kind.__name__}_{_source_hash()}"
+    entry.__qualname__ = f"{kind.__name__}_{_source_hash(kind)}"
     dispatcher = numba.njit(entry, nogil=True, cache=cache, _nrt=False)
     signature = INT, StructType(kind)
     _dispatchers.append(dispatcher)

@@ -14,19 +14,17 @@ from numba import types
 from numba.core import cgutils
 
 from ...._core import elementwise
-from ...._core.lane_sum import SUM_LANES
 from ..native import BLOCK, LANES
 from .twins import INT, WORD, Plain, instruction
 
 _PARTS = BLOCK // LANES
-_FLOAT, _DOUBLE = types.float32, types.float64
+_FLOAT = types.float32
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _INTS = ir.VectorType(ir.IntType(32), LANES)
 
 
 _BLOCK = Plain("Block", ir.LiteralStructType([_FLOATS] * _PARTS))
 _MASK = Plain("Mask", ir.LiteralStructType([ir.VectorType(ir.IntType(1), LANES)] * _PARTS))
-_SUMS = Plain("Sums", ir.VectorType(ir.DoubleType(), SUM_LANES))
 
 
 def _splat(builder: Any, scalar: Any) -> Any:
@@ -188,27 +186,3 @@ def alike(builder: Any, a: Any, b: Any) -> Any:
     masks = cgutils.unpack_tuple(builder, _each(builder, emit, a, b), _PARTS)
     bits = builder.bitcast(reduce(builder.and_, masks), ir.IntType(LANES))
     return builder.icmp_signed("==", bits, bits.type(-1))
-
-
-@instruction(None, _SUMS)
-def no_sums(builder: Any) -> Any:
-    """The spec's lanes of float64 sums, all zero."""
-    return _SUMS.layout(None)
-
-
-@instruction(None, _SUMS, _SUMS, INT, INT)
-def add_products(builder: Any, sums: Any, a: Any, b: Any) -> Any:
-    """Add to each lane the product of two float64s, from those at two addresses."""
-    pointer = _SUMS.layout.as_pointer()
-    factors = (builder.load(builder.inttoptr(address, pointer), align=8) for address in (a, b))
-    return builder.fadd(sums, builder.fmul(*factors))
-
-
-@instruction(None, _DOUBLE, _SUMS)
-def total(builder: Any, sums: Any) -> Any:
-    """Fold the lanes in half until one is left."""
-    while width := sums.type.count // 2:
-        indexes = ir.VectorType(ir.IntType(32), width)
-        halves = (indexes(list(range(first, first + width))) for first in (0, width))
-        sums = builder.fadd(*[builder.shuffle_vector(sums, sums, half) for half in halves])
-    return builder.extract_element(sums, WORD(0))

@@ -126,7 +126,7 @@ def composed(
 def compile_as_is(function: Callable[..., Any]) -> None:
     """Let compiled code call this function, unless it has a twin."""
     if function not in known:
-        on_vectors = function.__module__.endswith(".arithmetic")  # which must stay in registers
+        on_vectors = function.__module__.endswith("arithmetic")  # which must stay in registers
         redirect(function, function, inline=on_vectors)
 
 
@@ -134,6 +134,7 @@ def _register_callees(body: Callable[..., Any]) -> None:
     names = body.__code__.co_names
     named = [body.__globals__.get(name) for name in names]
     named += [vars(each).get(name) for each in named if inspect.ismodule(each) for name in names]
+    named += [cell.cell_contents for cell in body.__closure__ or ()]
     for callee in named:
         if inspect.isfunction(callee) and callee.__module__.startswith("frugalgp."):
             compile_as_is(callee)

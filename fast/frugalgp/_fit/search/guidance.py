@@ -1,0 +1,161 @@
+"""Lets the parent's residuals say what a term should hold, for far less than a fit would cost.
+
+A term's *gain* is the share of the squared error that it would remove if the formula were linear
+in its constants. That is the score test of statistics.
+"""
+
+import math
+
+from ..._core.arrays import Doubles
+from ..._engine.runtime.vectors import dot, dots, highest, load, lowest, store, stride
+from .deme import Bench, Deme
+from .double_arithmetic import cos, sin
+from .expression import CALL, GROUP, pick
+from .least_squares import current_loss, explained, factorise, linearise, solve
+from .monomial import call_of, copy_of, random_step
+from .operations import COS, LOG, SIN, copy, keep_finite
+from .recording import ALL, record
+from .tape import NONE, backward
+
+_RIDGE = 1e-11
+_STEP_POWERS = (1.0, 1.0, 1.0, 1.0, -1.0, -1.0, -1.0, -1.0, 2.0, -2.0, 0.5, -0.5)
+_CALL_POWERS = (1.0, 1.0, 1.0, 1.0, 2.0, -1.0)
+_WORTHWHILE, _WORTHWHILE_CALL = 1.05, 1.2  # the factor by which a step must raise the gain
+_FREQUENCIES_A_CYCLE = 4  # how finely a periodogram is sampled
+
+
+def analyse(bench: Bench, deme: Deme) -> bool:
+    """Record the parent, and take out of its residuals what its own constants could explain."""
+    solver, tape = bench.guide.solver, bench.guide.tape
+    record(bench.guide, bench.parent, ALL)
+    if current_loss(solver, deme.sample) == math.inf:
+        return False
+    linearise(solver, tape.parameters)
+    factorise(solver, _RIDGE)
+    solve(solver, solver.gradient)
+    residuals = solver.residuals[0 : tape.rows]
+    for index in range(tape.parameters):
+        slopes, amount = tape.slope(tape.one + 1 + index), solver.gradient[index]
+        for at in range(0, len(slopes), stride(slopes)):
+            store(residuals, at, load(residuals, at) - load(slopes, at) * amount)
+    bench.error = dot(residuals, residuals) + 1e-300
+    return True
+
+
+def probe(bench: Bench, term: int) -> int:
+    """A slot of the guide's with the slope of the child's result against a term's coefficient."""
+    guide, tape = bench.guide.tape, bench.fitter.tape
+    record(bench.fitter, bench.child, term)
+    backward(tape, bench.guide.solver.weights[0 : guide.rows], 1)
+    slot = guide.blank()
+    copy(tape.slope(tape.one + 1), guide.vector(slot))
+    return slot
+
+
+def gain(bench: Bench, slot: int) -> float:
+    """The gain of a term with these slopes."""
+    solver, tape = bench.guide.solver, bench.guide.tape
+    slopes, products = tape.vector(slot), bench.products[0 : solver.size]
+    length = dot(slopes, slopes)
+    if not 1e-280 < length < 1e280:
+        return 0.0
+    dots(tape.slopes, slopes, products)
+    tape.work += tape.rows * (solver.size + 2) // 2
+    novel = length - explained(solver, products)
+    pull = dot(slopes, solver.residuals[0 : tape.rows])
+    return pull * pull / novel / bench.error if novel > 1e-9 * length else 0.0
+
+
+def climb(bench: Bench, deme: Deme, slot: int, part: int, tries: int, calls: float) -> float:
+    """Choose the bench's monomial, step by step, to raise a term's gain. Returns that gain.
+
+    The share `calls` of the steps are by a call: one of the parent's, or a function of a variable.
+    """
+    tape, dimensions, random = bench.guide.tape, bench.dimensions, deme.random
+    bench.monomial.count, best = 0, gain(bench, slot)
+    step, base, power, has_gained = NONE, 0, 0.0, False
+    for _ in range(tries):
+        if not has_gained:  # a step that gained is tried again
+            step, power = random_step(dimensions, part, random), random.among(_STEP_POWERS)
+            base = 0
+        if step == NONE or tape.count + 24 > len(tape.op):
+            break
+        mark, trial = tape.count, slot
+        if random.chance(calls) and not has_gained:
+            base, values = _random_call(bench, deme, step)
+            power = random.among(_CALL_POWERS)
+            trial = tape.times_power(slot, values, power)
+        for at in range(dimensions.step_factors[step], dimensions.step_factors[step + 1]):
+            if base == 0:
+                values = bench.guide.bindings[dimensions.step_variables[at]]
+                trial = tape.times_power(trial, values, power * dimensions.step_exponents[at])
+        found = gain(bench, trial) if trial != slot else 0.0
+        has_gained = found > (_WORTHWHILE_CALL if base else _WORTHWHILE) * best
+        if not has_gained:
+            tape.count = mark
+        elif base:
+            slot, best, has_gained = trial, found, False
+            bench.monomial.multiply(base, power)
+        else:
+            slot, best = trial, found
+            bench.monomial.take_step(dimensions, step, power)
+    return best
+
+
+def _random_call(bench: Bench, deme: Deme, step: int) -> tuple[int, int]:
+    """A base for the monomial, and the slot of its values; or 0 and the slot of a 1."""
+    parent, tape, dimensions = bench.parent, bench.guide.tape, bench.dimensions
+    call, first = pick(parent, CALL, deme.random), dimensions.step_factors[step]
+    if call != NONE and deme.random.chance(0.6):
+        if not (dimensions.count and parent.which[call] == GROUP):
+            return copy_of(call), bench.guide.slots[call]
+    elif len(deme.functions) and dimensions.step_factors[step + 1] == first + 1:
+        function = deme.functions[deme.random.below(len(deme.functions))]
+        variable = dimensions.step_variables[first]
+        values = bench.guide.bindings[variable]
+        is_angle = (function == SIN or function == COS) and bench.grammar.variables.typical[variable] < 20
+        if is_angle or function == LOG:
+            return call_of(function, variable), tape.apply(function, values, values)
+    return 0, tape.one
+
+
+def periodogram(bench: Bench, slot: int, angle: int, cycles: float) -> tuple[float, float]:
+    """The frequency and phase of the sine that would best multiply a term with these slopes.
+
+    The search goes up to so many cycles over the range of the `angle` slot.
+    """
+    tape = bench.guide.tape
+    angles = tape.vector(angle)
+    low = lowest(angles)
+    width = highest(angles) - low
+    if not 1e-300 < width < 1e300:
+        return 1.0, 0.0
+    unit = 2 * math.pi / (_FREQUENCIES_A_CYCLE * width)
+    real, imaginary = tape.vector(tape.constant(0.0)), tape.vector(tape.constant(0.0))
+    cosines, sines = tape.vector(tape.blank()), tape.vector(tape.blank())
+    residuals = bench.guide.solver.residuals[0 : tape.rows]
+    for at in range(0, len(angles), stride(angles)):
+        turn = (load(angles, at) - low) * unit
+        store(cosines, at, cos(turn))
+        store(sines, at, sin(turn))
+        store(real, at, load(residuals, at) * load(tape.vector(slot), at))
+    keep_finite(real)
+    best, frequency, phase, ones = 0.0, 1.0, 0.0, tape.vector(tape.one)
+    for count in range(1, int(_FREQUENCIES_A_CYCLE * cycles) + 1):
+        _rotate(real, imaginary, cosines, sines)
+        a, b = dot(real, ones), dot(imaginary, ones)
+        if a * a + b * b > 1.0001 * best:  # an alias is no better
+            best, frequency = a * a + b * b, count * unit
+            phase = math.atan2(a, b) - frequency * low
+    tape.work += int(_FREQUENCIES_A_CYCLE * cycles) * 3 * tape.rows
+    return frequency, phase
+
+
+def _rotate(real: Doubles, imaginary: Doubles, cosines: Doubles, sines: Doubles) -> None:
+    for at in range(0, len(real), stride(real)):
+        a, b, c, s = load(real, at), load(imaginary, at), load(cosines, at), load(sines, at)
+        rotated_real, rotated_imaginary = a * c - b * s, a * s + b * c
+        store(real, at, rotated_real)
+        store(imaginary, at, rotated_imaginary)
+
+
