@@ -5,21 +5,23 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
+from .categories import label
 from .errors import InputError
 from .nodes import Node, Nodes, Op, brackets
 from .primitives import ROWS
-from .quoting import BARE_NAME
+from .quoting import BARE_NAME, NAME, STRING, indicator, unquote
 
-_NAME = rf"{BARE_NAME.pattern}|`(?:[^`\\]|\\.)*`"
-_LEFT_SIDE = re.compile(rf"\s*({_NAME})\s*=")
+_LEFT_SIDE = re.compile(rf"\s*({NAME})\s*=(?!=)")
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_VALUE = rf"{STRING}|'(?:[^'\\]|\\.)*'|-?{_NUMBER}"
 _TOKEN = re.compile(
-    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
-    rf"|(?P<call>{BARE_NAME.pattern})\s*\(|(?P<name>{_NAME})|(?P<sign>\*\*|\S)"
+    rf"(?P<number>{_NUMBER})|(?P<call>{BARE_NAME.pattern})\s*\("
+    rf"|(?P<name>{NAME})(?:\s*==\s*(?P<value>{_VALUE}))?|(?P<sign>\*\*|==|\S)"
 )
-_ESCAPE = re.compile(r"\\u\{(10[0-9a-f]{4}|[0-9a-f]{1,5})\}|\\([`\\])")
 _SPELLINGS = [(word, op) for op in ROWS for word in (op.symbol, op.label, *op.aliases)]
 _CALLS = {word: op for word, op in _SPELLINGS if word.isidentifier()}
 _BINARY = {word: op for word, op in _SPELLINGS if word not in _CALLS and op.arity == 2}
+_COMPARISON = 'a category is compared in brackets of its own, as in (wood == "oak")'
 
 
 @dataclass
@@ -51,6 +53,8 @@ class _Parser:
             self._wants_value = True
         elif token in (",", ")"):
             self._end_argument(is_last=token == ")")
+        elif token == "==":
+            raise _Mistake(_COMPARISON)
         else:
             raise _Mistake(
                 f"expected an operator before {token!r}. Write products with *, and put a name "
@@ -83,7 +87,7 @@ class _Parser:
             raise _Mistake(f"expected a number, a name or a bracket, not {token!r}")
 
     def _name(self, token: str) -> Node:
-        return math.pi if token == "pi" and token not in self._names else _unquoted(token)
+        return math.pi if token == "pi" and token not in self._names else unquote(token)
 
     def _end_argument(self, is_last: bool) -> None:
         self._unwind(0)
@@ -113,10 +117,12 @@ def _number(token: str) -> float:
     return value
 
 
-def _unquoted(name: str) -> str:
-    if not name.startswith("`"):
-        return name
-    return _ESCAPE.sub(lambda found: found[2] or chr(int(found[1], 16)), name[1:-1])
+def _comparison(text: str, start: int, token: re.Match[str]) -> str:
+    """The indicator's name. `2*x == 4` is refused, since Python reads it otherwise."""
+    before, after = text[start : token.start()].rstrip()[-1:], text[token.end() :].lstrip()[:1]
+    if before not in "(," or after not in "),":
+        raise _Mistake(_COMPARISON)
+    return indicator(unquote(token["name"]), label(unquote(token["value"])))
 
 
 def is_call(name: str) -> bool:
@@ -142,7 +148,7 @@ def unknown_calls(text: str) -> dict[str, int]:
 def left_side(text: str) -> str | None:
     """The name before the `=` of `name = formula`, if there is one."""
     found = _LEFT_SIDE.match(text)
-    return _unquoted(found[1]) if found else None
+    return unquote(found[1]) if found else None
 
 
 def parse(text: str, names: Collection[str] = (), calls: Mapping[str, Op] | None = None) -> Nodes:
@@ -152,10 +158,14 @@ def parse(text: str, names: Collection[str] = (), calls: Mapping[str, Op] | None
     """
     parser = _Parser(names, calls or {})
     equation = _LEFT_SIDE.match(text)
+    start = equation.end() if equation else 0
     try:
-        for token in _TOKEN.finditer(text, equation.end() if equation else 0):
+        for token in _TOKEN.finditer(text, start):
             position, kind = token.start(), str(token.lastgroup)
-            parser.take(kind, token[kind])
+            if kind == "value":
+                parser.take("name", _comparison(text, start, token))
+            else:
+                parser.take(kind, token[kind])
         position = len(text)
         return parser.finish()
     except _Mistake as mistake:

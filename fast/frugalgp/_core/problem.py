@@ -8,33 +8,59 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import rng
-from .arrays import Doubles, Floats
+from . import frames, rng
+from .arrays import Doubles, Flags, Floats
+from .categories import categories_in, plain_text, source_columns
 from .errors import InputError
 from .float_mode import standard_arithmetic
+from .inputs import encode, masked_rows
 from .lane_sum import lane_sum
+from .nodes import Columns, Nodes, variables
+from .quoting import quote
+from .reading import PLAIN, Reading
 from .settings import ARITHMETIC, Settings, whole_number
 
 MAX_VARIABLES = 230  # of 256 opcodes; `Alphabet` checks that the functions and constants fit too
+MAX_COLUMNS = 16_384  # a full spreadsheet
 _SEXTIC_ROWS = 48
 
 
-def real_numbers(values: Any, what: str) -> Doubles:
-    """The values as float64, which may be the caller's own array."""
-    try:
-        if np.iscomplexobj(values):
-            raise TypeError("they are complex")
-        return np.asarray(values, dtype=np.float64)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"{what} must be real numbers: {error}.") from None
+def _column(name: str, values: Any) -> Doubles:
+    """A frame or an array of one column is that column."""
+    if frames.is_frame(values) and len(columns := frames.columns_of(values, name)) == 1:
+        values = columns[0]
+    array = frames.as_array(values, f"The {name}")
+    if name == "targets" and frames.holds_words(array):
+        raise InputError(
+            "The targets must be real numbers, but there is text among them. To predict classes, "
+            "use frugalgp.SymbolicClassifier."
+        )
+    numbers = frames.real_numbers(array, f"The {name}")
+    return numbers[:, 0] if numbers.shape[1:] == (1,) else numbers
 
 
-def _finite(name: str, values: ArrayLike) -> Doubles:
-    array = real_numbers(values, f"The {name}")
-    if not np.isfinite(array).all():
-        where = np.argwhere(~np.isfinite(np.atleast_1d(array)))[0].tolist()
-        raise InputError(f"The {name} must be finite, but the value at index {where} is not.")
-    return array
+def _check_finite(name: str, array: Doubles, masked: Flags, columns: Sequence[str] = ()) -> None:
+    is_finite = np.isfinite(array)
+    is_finite[masked] = True
+    if not is_finite.all():
+        where = np.argwhere(~is_finite)[0].tolist()
+        column = f", in column {quote(columns[where[1]])}," if columns else ""
+        raise InputError(
+            f"The {name} must be finite, but the value at index {where}{column} is not."
+        )
+
+
+def check_weights(weights: Doubles) -> None:
+    """Refuse weights that no mean can be taken with."""
+    if weights.min() < 0 or not 0 < weights.max() < 1e200:
+        raise InputError("Weights must be from 0 to 1e200, and not all zero.")
+
+
+def _unfit_shapes(*shapes: tuple[int, ...]) -> InputError:
+    return InputError(
+        "A problem needs at least one row and one input column, and one target and weight "
+        f"a row, but the shapes are {' and '.join(map(str, shapes))}."
+    )
 
 
 def _own(array: Doubles, given: object, weights: Doubles) -> Doubles:
@@ -55,45 +81,67 @@ class Problem:
     weights: Doubles
     """How much each row counts. Rows given a weight of 0 are left out."""
     names: tuple[str, ...]
-    """The variables' names; x0, x1, … unless given."""
+    """The variables' names: those given, or a frame's own, or x0, x1, …
+
+    A category has a column of 0 and 1 for each value, with a name such as `(wood == "oak")`.
+    """
     target_name: str
     kind: str = "regression"
     """Or "boolean", whose inputs are bools, or "custom", which has one row that nothing reads."""
     _name = ""  # of a Boolean problem
     _fitness: Callable[[Any], float] | None = None  # of a custom one
+    _reading: Reading = PLAIN
+    _has_frame_names = False
 
     def __init__(
         self,
-        inputs: ArrayLike,
-        target: ArrayLike,
+        inputs: Any,
+        target: Any,
         *,
-        weights: ArrayLike | None = None,
+        weights: Any = None,
         names: Sequence[str] | None = None,
         target_name: str = "y",
+        category: Iterable[str] = (),
     ) -> None:
-        x, y = _finite("inputs", inputs), _finite("targets", target)
-        x = x[:, np.newaxis] if x.ndim == 1 else x
-        w = np.ones(y.shape) if weights is None else _finite("weights", weights)
-        if x.ndim != 2 or y.shape != x.shape[:1] or w.shape != y.shape or x.size == 0:
+        y = _column("targets", target)
+        w = np.ones(y.shape) if weights is None else _column("weights", weights)
+        if y.ndim != 1 or w.shape != y.shape or y.size == 0:
+            raise _unfit_shapes(y.shape, w.shape)
+        masked = np.zeros(y.shape, bool)
+        for rows in map(masked_rows, (inputs, target, weights)):
+            masked |= np.shape(rows) == y.shape and rows
+        _check_finite("targets", y, masked)
+        _check_finite("weights", w, masked)
+        w = np.where(masked, 0.0, w)
+        if masked.all():
+            raise InputError("Every row has a masked value, so there is nothing to fit.")
+        check_weights(w)
+        category = [category] if isinstance(category, str) else list(category)
+        x, made, dates = encode(inputs, names, category, w > 0)
+        if x.ndim != 2 or y.shape != x.shape[:1] or x.size == 0:
+            raise _unfit_shapes(x.shape, y.shape, w.shape)
+        _check_finite("inputs", x, masked, made)
+        if len(made) > MAX_COLUMNS:
             raise InputError(
-                "A problem needs at least one row and one input column, and one target and weight "
-                f"a row, but the shapes are {x.shape}, {y.shape} and {w.shape}."
+                f"There are {len(made):,} input columns, counting one for each value of a "
+                f"category, and the limit is {MAX_COLUMNS:,}. Leave some out."
             )
-        if x.shape[1] > MAX_VARIABLES:
-            raise InputError(
-                f"There are {x.shape[1]:,} input columns, but a one-byte node can name at most "
-                f"{MAX_VARIABLES}. Leave some out."
-            )
-        if w.min() < 0 or not 0 < w.max() < 1e200:
-            raise InputError("Weights must be from 0 to 1e200, and not all zero.")
-        columns = x.shape[1]
-        names = tuple(map(str, [f"x{i}" for i in range(columns)] if names is None else names))
-        if len(names) != columns or len(set(names)) != columns:
-            raise InputError(f"names must give {columns} different names, one an input column.")
-        x, y, w = _own(x, inputs, w), _own(y, target, w), _own(w, weights, w)
         self.__setstate__(
-            {"inputs": x, "target": y, "weights": w, "names": names, "target_name": target_name}
+            {
+                "inputs": _own(x, inputs, w),
+                "target": _own(y, target, w),
+                "weights": w[w > 0],
+                "names": made,
+                "target_name": plain_text(target_name),
+                "_reading": Reading(dates=dates),
+                "_has_frame_names": names is None and frames.is_frame(inputs),
+            }
         )
+
+    @property
+    def categories(self) -> dict[str, tuple[str, ...]]:
+        """The values of each input that is a category."""
+        return categories_in(self.names)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -161,6 +209,28 @@ class Problem:
             }
         )
         return problem
+
+
+def problem_columns(problem: Problem) -> Columns:
+    """The inputs by name."""
+    return dict(zip(problem.names, problem.inputs.T, strict=True))
+
+
+def with_target(problem: Problem, target: Doubles, weights: Doubles) -> Problem:
+    """The same inputs with another target and other weights. Rows of weight 0 are left out."""
+    rows = slice(None) if weights.all() else weights > 0
+    arrays = {"inputs": problem.inputs[rows], "target": target[rows], "weights": weights[rows]}
+    changed = Problem.__new__(Problem)
+    changed.__setstate__(vars(problem) | arrays)
+    return changed
+
+
+def with_frame_names(nodes: Nodes, problem: Problem) -> Nodes:
+    """The formula over a frame's own names, if it calls the columns x0, x1, … instead."""
+    if not problem._has_frame_names:
+        return nodes
+    names = frames.by_position(variables(nodes), source_columns(problem.names))
+    return tuple(names.get(node, node) if isinstance(node, str) else node for node in nodes)
 
 
 def boolean_problem(name: str) -> Problem | None:

@@ -1,20 +1,53 @@
-"""How a column's name is written in a formula."""
+"""How a column's name is written in a formula, and what a category's indicators are called.
+
+An *indicator* is a column that is 1 where a category has one value, and 0 elsewhere. Its name is
+its own text in a formula, such as `(wood == "oak")`, so it is an ordinary leaf everywhere else.
+"""
 
 import re
 
 BARE_NAME = re.compile(r"[^\W\d]\w*")
+NAME = rf"{BARE_NAME.pattern}|`(?:[^`\\]|\\.)*`"
+STRING = r'"(?:[^"\\]|\\.)*"'
+_INDICATOR = re.compile(rf"\(({NAME}) == ({STRING})\)")
 # The parser needs only `pi` quoted. The rest are what released formulas have in backticks.
 _QUOTED = {"pi", "sqrt", "abs", "exp", "log", "sin", "cos", "pdiv", "plog"}
 
 
 def quote(name: str) -> str:
     """A variable as it is written in a formula: in backticks, unless it is a plain word."""
-    if BARE_NAME.fullmatch(name) and name not in _QUOTED:
-        return name
-    return "`" + "".join(map(_escape, name)) + "`"
+    return name if split_indicator(name) else _column(name)
 
 
-def _escape(character: str) -> str:
-    if character in "`\\":
-        return "\\" + character
-    return character if character.isprintable() else f"\\u{{{ord(character):x}}}"
+def unquote(token: str) -> str:
+    """The text in backticks or in quotes; a plain word as it is."""
+    if token[0] not in "`\"'":
+        return token
+    escape = rf"\\u\{{(10[0-9a-f]{{4}}|[0-9a-f]{{1,5}})\}}|\\([{token[0]}\\])"
+    return re.sub(escape, lambda found: found[2] or chr(int(found[1], 16)), token[1:-1])
+
+
+def indicator(column: str, value: str) -> str:
+    """The name of the indicator of this value."""
+    return "({} == {})".format(_column(column), _enclosed(value, '"'))
+
+
+def split_indicator(name: str) -> tuple[str, str] | None:
+    """The column and the value, if this is an indicator's name."""
+    if not (found := _INDICATOR.fullmatch(name)):
+        return None
+    parts = unquote(found[1]), unquote(found[2])
+    return parts if indicator(*parts) == name else None
+
+
+def _column(name: str) -> str:
+    return name if BARE_NAME.fullmatch(name) and name not in _QUOTED else _enclosed(name, "`")
+
+
+def _enclosed(text: str, mark: str) -> str:
+    def escape(character: str) -> str:
+        if character in (mark, "\\"):
+            return "\\" + character
+        return character if character.isprintable() else f"\\u{{{ord(character):x}}}"
+
+    return mark + "".join(map(escape, text)) + mark

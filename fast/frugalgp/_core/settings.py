@@ -12,6 +12,7 @@ from .arrays import Doubles
 from .errors import InputError
 from .function import Function
 from .machine import MAX_THREADS, usable_cores
+from .metrics import as_loss
 from .options import document, option, real, switch, validate, whole
 from .options import one_of as one_of
 from .options import real_number as real_number
@@ -59,7 +60,7 @@ def _functions(name: str, value: object) -> tuple[str | Function, ...]:
 
 
 def _loss(name: str, value: object) -> object:
-    return value if callable(value) else one_of(name, value, LOSSES)
+    return as_loss(value) if callable(value) else one_of(name, value, LOSSES)
 
 
 def _trees(name: str, value: object) -> tuple[bytes, ...]:

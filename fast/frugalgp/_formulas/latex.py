@@ -4,6 +4,7 @@ import unicodedata
 
 from .._core.nodes import Leaf, Nodes, Op, fold
 from .._core.primitives import ATOM, POWER, PRODUCT
+from .._core.quoting import split_indicator
 from .text import Piece, number
 
 _BRACKETS = r"\left({}\right)"
@@ -24,9 +25,16 @@ _GREEK = {
 
 def latex_name(name: str) -> str:
     """A variable: one Latin or Greek letter as a symbol, and anything else as escaped text."""
+    if parts := split_indicator(name):  # Iverson's brackets
+        return rf"\left[{latex_name(parts[0])} = {latex_text(parts[1])}\right]"
     if len(name) == 1 and name.isascii() and name.isalpha():
         return name
-    return _GREEK.get(name) or rf"\text{{{''.join(map(_escape, name))}}}"
+    return _GREEK.get(name) or latex_text(name)
+
+
+def latex_text(text: str) -> str:
+    """A user's text, escaped."""
+    return rf"\text{{{''.join(map(_escape, text))}}}"
 
 
 def _escape(character: str) -> str:

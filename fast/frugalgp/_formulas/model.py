@@ -1,33 +1,28 @@
-"""A chosen formula with the front that it was chosen from, and its file (docs/models.md).
-
-Every version of the file that was ever written must stay readable.
-"""
+"""A chosen formula with the front that it was chosen from (docs/models.md)."""
 
 import dataclasses
-import json
 import math
 import os
-import secrets
-import shutil
 import sys
-from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Any, Self
+
+import numpy as np
 
 from .._core.arrays import Doubles
+from .._core.categories import categories_in
 from .._core.errors import InputError
-from .._core.problem import Problem
+from .._core.nodes import evaluate
+from .._core.problem import Problem, problem_columns, with_frame_names
 from .._core.quoting import quote
+from .._core.reading import PLAIN, Reading
 from .._core.settings import real_number, whole_number
-from .formula import Formula, require_columns, take_columns
+from .columns import model_columns, require_columns
+from .formula import Formula
+from .model_file import Document, common_fields, field_of, formula_of, read_document, write_document
+from .programs import write_numpy
 from .protection import show_where_used
 from .scores import Score, score_fields
-
-FORMAT, VERSION = "frugalgp-model", 1
-
-T = TypeVar("T")
-M = TypeVar("M", bound="Model")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,23 +84,41 @@ class Model:
     search: Search | None = None
     constants: tuple[Constant, ...] = field(default=(), repr=False)
     """Those that the template named, with their values in `formula`."""
+    _reading: Reading = field(default=PLAIN, repr=False)
+
+    @property
+    def categories(self) -> dict[str, tuple[str, ...]]:
+        """The values that were seen of each input that is a category."""
+        return categories_in(self.names)
 
     @classmethod
     def of(cls, formula: Formula | str, problem: Problem) -> Self:
         """A model of your own formula, as it is given, scored on the problem's rows."""
         if not isinstance(formula, Formula):
             formula = Formula.parse(formula, problem.names)
+        formula = Formula(with_frame_names(formula.nodes, problem))
         require_columns(formula.variables, problem.names)
-        columns, _ = take_columns(problem.inputs, formula.variables, problem.names)
-        formula = Formula(show_where_used(formula.nodes, columns))
-        score = measure(formula, problem)
+        formula = Formula(show_where_used(formula.nodes, problem_columns(problem)))
         return cls(
-            formula=formula, names=problem.names, target_name=problem.target_name, score=score
+            formula=formula,
+            names=problem.names,
+            target_name=problem.target_name,
+            score=measure(formula, problem),
+            _reading=problem._reading,
         )
 
     def predict(self, table: Any) -> Doubles:
-        """One value a row of a dict or data frame, or of an array with columns `names`."""
-        return self.formula.predict(table, self.names)
+        """One value a row of a dict or data frame, or of an array with the model's columns.
+
+        It is NaN in a row that lacks a value which the formula reads.
+        """
+        needed = self.formula.variables
+        columns, gaps = model_columns(table, needed, self.names, self._reading.dates)
+        return np.where(gaps == 0, evaluate(self.formula.nodes, columns, len(gaps)), gaps)
+
+    def python(self, *, protected: bool = True) -> str:
+        """As `Formula.python`, but the module takes dates, and refuses an unseen category."""
+        return write_numpy(self.formula._written(protected), self.categories, self._reading.dates)
 
     def of_size(self, size: int) -> Self:
         """This model with the front's formula of that size, and that formula's `fitted` score."""
@@ -119,16 +132,32 @@ class Model:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model as JSON. A file that is there is replaced whole, or not at all."""
-        _replace_file(path, _layout(_document(self)).encode("utf-8", "backslashreplace"))
+        write_document(path, self.target_name, self.names, self._reading, _document(self))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Read a model that this or any earlier release saved."""
-        document = _read_document(path)
-        try:
-            return _model(cls, document)
-        except (InputError, OverflowError) as error:
-            raise InputError(f"{path} is damaged: {error}") from None
+        if model := read_document(path, lambda d: None if "classes" in d else cls._of(d)):
+            return model
+        raise InputError(
+            f"{path} is a model of classes, which goes with --classes or frugalgp.ClassModel.load."
+        )
+
+    @classmethod
+    def _of(cls, document: Document) -> Self:
+        """The model that a document describes, trusting none of it."""
+        names = (common := common_fields(document))["names"]
+        front = tuple(_candidate(entry, names) for entry in field_of(document, "front", list))
+        chosen, defaults = document.get("chosen"), Document(constants=[])
+        return cls(
+            formula=_formula(document, names),
+            score=_score(document, "score"),
+            front=front,
+            chosen=None if chosen is None else whole_number("chosen", chosen, 0, len(front) - 1),
+            search=None if document.get("search") is None else _search(document["search"]),
+            constants=tuple(map(_constant, field_of(defaults | document, "constants", list))),
+            **common,
+        )
 
     def __str__(self) -> str:
         return f"{quote(self.target_name)} = {self.formula}"
@@ -136,36 +165,12 @@ class Model:
 
 def measure(formula: Formula, problem: Problem) -> Score:
     """A formula's score on all of a problem's rows."""
-    return Score.of(problem.target, formula.predict(problem.inputs, problem.names), problem.weights)
+    predicted = evaluate(formula.nodes, problem_columns(problem), len(problem.target))
+    return Score.of(problem.target, predicted, problem.weights)
 
 
-def _replace_file(path: str | os.PathLike[str], data: bytes) -> None:
-    """Write beside the file and rename, so that a failure leaves what was there."""
-    if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device has no "beside"
-        Path(path).write_bytes(data)
-        return
-    target = Path(os.path.realpath(path))
-    partial = target.with_name(f".frugalgp-{secrets.token_hex(6)}.tmp")
-    try:
-        with partial.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        with suppress(OSError):  # there may be nothing to replace
-            shutil.copymode(target, partial)
-        partial.replace(target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
-    finally:
-        partial.unlink(missing_ok=True)
-
-
-def _document(model: Model) -> dict[str, Any]:
+def _document(model: Model) -> Document:
     return {
-        "format": FORMAT,
-        "version": VERSION,
-        "target": model.target_name,
-        "inputs": model.names,
         "formula": model.formula.text(),
         "size": model.formula.size,
         "score": score_fields(model.score),
@@ -184,66 +189,8 @@ def _document(model: Model) -> dict[str, Any]:
     }
 
 
-def _layout(document: dict[str, Any]) -> str:
-    """A line for each field and each candidate: `indent` would spend one on every row number."""
-
-    def line(value: object) -> str:
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
-
-    fields = {key: line(value) for key, value in document.items()}
-    if front := document["front"]:
-        fields["front"] = "[\n" + ",\n".join(f"    {line(entry)}" for entry in front) + "\n  ]"
-    return "{\n" + ",\n".join(f'  "{key}": {text}' for key, text in fields.items()) + "\n}\n"
-
-
-def _read_document(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """The JSON of a model file that this release can read."""
-    try:
-        document = json.loads(Path(path).read_bytes())
-    except OSError as error:
-        raise InputError(f"{path}: cannot read the model: {error.strerror}.") from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"{path} is not a model file, or is damaged: it is not valid JSON ({error})."
-        ) from None
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise InputError(f"{path} is not a model file. `frugalgp fit --out` writes one.")
-    if isinstance(version := document.get("version"), int) and version > VERSION:
-        raise InputError(
-            f"{path} has model format {version}, and this release reads up to {VERSION}. "
-            "Upgrade frugalgp."
-        )
-    return document
-
-
-def _field(document: object, key: str, kind: type[T]) -> T:
-    if not isinstance(document, dict) or not isinstance(value := document.get(key), kind):
-        raise InputError(f'"{key}" is missing, or is not a {kind.__name__}.')
-    return value
-
-
-def _model(kind: type[M], document: dict[str, Any]) -> M:
-    """The model that a document describes, trusting none of it."""
-    whole_number("version", document.get("version"), 1, VERSION)
-    names = tuple(_field(document, "inputs", list))
-    if not all(isinstance(name, str) for name in names) or len(set(names)) != len(names):
-        raise InputError('"inputs" must be different names.')
-    front = tuple(_candidate(entry, names) for entry in _field(document, "front", list))
-    chosen = document.get("chosen")
-    return kind(
-        formula=_formula(document, names),
-        names=names,
-        target_name=_field(document, "target", str),
-        score=_score(document, "score"),
-        front=front,
-        chosen=None if chosen is None else whole_number("chosen", chosen, 0, len(front) - 1),
-        search=None if document.get("search") is None else _search(document["search"]),
-        constants=tuple(map(_constant, _field({"constants": []} | document, "constants", list))),
-    )
-
-
 def _constant(entry: Any) -> Constant:
-    name, largest = _field(entry, "name", str), sys.float_info.max
+    name, largest = field_of(entry, "name", str), sys.float_info.max
     error = entry.get("standard_error")
     return Constant(
         name=name,
@@ -253,9 +200,7 @@ def _constant(entry: Any) -> Constant:
 
 
 def _formula(document: object, names: tuple[str, ...]) -> Formula:
-    formula = Formula.parse(_field(document, "formula", str), names)
-    require_columns(formula.variables, names)
-    return formula
+    return formula_of(field_of(document, "formula", str), names)
 
 
 def _candidate(entry: Any, names: tuple[str, ...]) -> Candidate:
@@ -267,7 +212,7 @@ def _candidate(entry: Any, names: tuple[str, ...]) -> Candidate:
 
 
 def _score(document: object, key: str) -> Score:
-    fields = _field(document, key, dict)
+    fields = field_of(document, key, dict)
 
     def figure(name: str, low: float, high: float) -> float:
         value = fields.get(name)
@@ -278,15 +223,15 @@ def _score(document: object, key: str) -> Score:
 
 
 def _search(fields: Any) -> Search:
-    rows = whole_number("rows", _field(fields, "rows", int), 1, 2**62)
+    rows = whole_number("rows", field_of(fields, "rows", int), 1, 2**62)
 
     def positions(key: str) -> tuple[int, ...]:
-        return tuple(whole_number(key, row, 0, rows - 1) for row in _field(fields, key, list))
+        return tuple(whole_number(key, row, 0, rows - 1) for row in field_of(fields, key, list))
 
     return Search(
-        seed=_field(fields, "seed", int),
-        generations=_field(fields, "generations", int),
-        stop_reason=_field(fields, "stop_reason", str),
+        seed=field_of(fields, "seed", int),
+        generations=field_of(fields, "generations", int),
+        stop_reason=field_of(fields, "stop_reason", str),
         rows=rows,
         fitted_rows=positions("fitted_rows"),
         held_out_rows=positions("held_out_rows"),

@@ -1,6 +1,5 @@
 """`run` and `resume`: a whole evolution, from Python."""
 
-import os
 from contextlib import ExitStack, closing
 from pathlib import Path
 
@@ -8,7 +7,7 @@ from .._core.alphabet import Alphabet
 from .._core.errors import InputError
 from .._core.float_mode import standard_arithmetic
 from .._core.options import given, takes
-from .._core.problem import Problem, with_own_functions
+from .._core.problem import MAX_VARIABLES, Problem, with_own_functions
 from .._core.settings import Execution, Settings
 from .arguments import ResumeArguments, RunArguments, RunOptions, checked
 from .budget import Budget
@@ -24,6 +23,7 @@ from .islands.host import Experiment
 from .islands.island_files import Save
 from .islands.migration import Migration
 from .log import leads_up_to, open_log
+from .outputs import refuse_checkpoint, refuse_same_file, same_file
 from .plain_run import Run, out_of_room
 from .records import Result
 from .run_files import Saved
@@ -53,10 +53,17 @@ def run(options: RunArguments) -> Result:
     """
     settings = Settings() if options.settings is None else checked(options.settings, Settings)
     settings = with_own_functions(settings, problem := checked(options.problem, Problem))
+    if len(problem.names) > MAX_VARIABLES:
+        raise InputError(
+            f"There are {len(problem.names):,} input columns, counting one for each value of a "
+            f"category, but a one-byte node can name at most {MAX_VARIABLES}. Leave some out with "
+            "--exclude, or use fit, which picks among them."
+        )
     Alphabet.of(settings, problem.names, problem.kind)  # to check them before any worker starts
     inputs = problem, settings, options.complete(options.execution)
     migration, path = options.migration(settings), options.checkpoint
     refuse_same_file(checkpoint=path, log=options.log)
+    refuse_checkpoint(options.log, "log")
     with ExitStack() as stack:
         hold = stack.enter_context
         store = None if path is None else hold(claim(Path(path), options.overwrite))
@@ -89,7 +96,7 @@ def resume(arguments: ResumeArguments) -> Result:
     {options}
     """
     source, other, notify = Path(arguments.path), arguments.checkpoint, arguments.notify
-    target = source if other is None or _same_file(source, other) else Path(other)
+    target = source if other is None or same_file(source, other) else Path(other)
     saved_options(source)  # so that a wrong path is reported as such, not as one that is unwritable
     with ExitStack() as stack:
         hold = stack.enter_context
@@ -135,22 +142,6 @@ def saved_options(path: FilePath) -> SavedOptions:
     """The options that a checkpoint remembers. Reads only the start of the file."""
     with reading(Path(path)) as reader:
         return SavedOptions.read(reader)
-
-
-def refuse_same_file(**roles: object) -> None:
-    """Refuse to let one file have two roles, of which one would destroy the other."""
-    paths = [(role, path) for role, path in roles.items() if isinstance(path, str | os.PathLike)]
-    for number, (role, path) in enumerate(paths):
-        for other_role, other in paths[:number]:
-            if _same_file(path, other):
-                raise InputError(f"{path} cannot be both the {other_role} and the {role}.")
-
-
-def _same_file(one: FilePath, other: FilePath) -> bool:
-    try:
-        return os.path.samefile(one, other)
-    except OSError:
-        return os.path.realpath(one) == os.path.realpath(other)
 
 
 def _open_islands(
