@@ -1,11 +1,12 @@
-"""Time and peak memory to load a million rows, beside numpy.loadtxt on the clean file.
+"""Time and peak memory to load a million rows, beside numpy.loadtxt.
 
-python benchmarks/tables.py [--rows N]
+python benchmarks/tables.py [--rows N] [--only FORM ...]
 
 Each load runs in a new process, so that its peak memory is its own. Needs a Unix.
 """
 
 import argparse
+import codecs
 import gzip
 import json
 import resource
@@ -20,29 +21,50 @@ import numpy as np
 from frugalgp import read_table
 
 COLUMNS = 9
+# Each form of the file, with what loadtxt needs to read it. If it cannot, it reads the clean one.
+FORMS: dict[str, dict[str, str] | None] = {
+    "clean": {"delimiter": ","},
+    "all quoted": {"delimiter": ",", "quotechar": '"'},
+    "every digit": {"delimiter": ","},
+    "spaces": {},
+    "UTF-16, tabs": {"delimiter": "\t", "encoding": "utf-16"},
+    "decimal commas": None,
+    "gzip": None,
+    "1% incomplete": None,
+    "a category": None,
+}
 
 
-def write_files(folder: Path, rows: int) -> None:
-    """The same table of measurements, to six digits, in each form."""
-    values = np.random.default_rng(0).normal(100, 50, (rows, COLUMNS))
+def in_form(form: str, values: np.ndarray) -> bytes:
+    """Rows of measurements, to six digits unless the form has every one."""
+    row = ",".join(["%r" if form == "every digit" else "%.6g"] * COLUMNS)
+    lines = [row % tuple(each) for each in values.tolist()]
+    if form == "1% incomplete":
+        lines[99::100] = ["NA," + line.partition(",")[2] for line in lines[99::100]]
+    if form == "a category":
+        lines = [("oak,", "pine,")[i % 2] + line.partition(",")[2] for i, line in enumerate(lines)]
+    return encoded(form, "\n".join(lines))
+
+
+def encoded(form: str, lines: str) -> bytes:
+    """Comma-separated lines, as this form saves them."""
+    if form == "all quoted":
+        lines = '"' + lines.replace(",", '","').replace("\n", '"\n"') + '"'
+    separator = {"decimal commas": ";", "spaces": "  ", "UTF-16, tabs": "\t"}.get(form, ",")
+    text = lines.replace(",", separator).replace(".", "," if separator == ";" else ".") + "\n"
+    data = text.encode("utf-16-le" if "UTF-16" in form else "ascii")
+    return gzip.compress(data, 1) if form == "gzip" else data
+
+
+def write_file(path: Path, rows: int) -> None:
+    """The file of the form that it is named for. It repeats a stretch of random rows."""
+    values = np.random.default_rng(0).normal(100, 50, (min(rows, 20_000), COLUMNS))
     values[::7, 1] = 0
-    header = ",".join(f"c{column}" for column in range(COLUMNS))
-    np.savetxt(folder / "clean", values, "%.6g", ",", header=header, comments="")
-    text = (folder / "clean").read_text()
-    lines = text.splitlines()
-    gaps = (
-        line if i % 100 != 99 else "NA," + line.partition(",")[2] for i, line in enumerate(lines)
-    )
-    forms = {
-        "decimal commas": text.replace(",", ";").replace(".", ",").encode(),
-        "spaces": text.replace(",", "  ").encode(),
-        "UTF-16, tabs": text.replace(",", "\t").encode("utf-16"),
-        "all quoted": "".join('"' + line.replace(",", '","') + '"\n' for line in lines).encode(),
-        "gzip": gzip.compress(text.encode(), 1),
-        "1% incomplete": "\n".join(gaps).encode(),
-    }
-    for name, data in forms.items():
-        (folder / name).write_bytes(data)
+    stretch = in_form(path.name, values)
+    with path.open("wb") as file:
+        file.write(codecs.BOM_UTF16_LE * ("UTF-16" in path.name))
+        file.write(encoded(path.name, ",".join(f"c{column}" for column in range(COLUMNS))))
+        file.writelines([stretch] * (rows // len(values)))
 
 
 def peak_bytes() -> int:
@@ -55,7 +77,7 @@ def load(reader: str, path: str) -> None:
     """Load one file, and print what that took."""
     idle, start = peak_bytes(), time.perf_counter()
     if reader == "loadtxt":
-        values = np.loadtxt(path, delimiter=",", skiprows=1)
+        values = np.loadtxt(path, skiprows=1, **FORMS[Path(path).name])
     else:
         values = read_table(path, drop_incomplete=True).values
     print(json.dumps([time.perf_counter() - start, peak_bytes() - idle, len(values)]))
@@ -66,33 +88,34 @@ def in_new_process(*words: object) -> str:
     return subprocess.check_output([sys.executable, __file__, *map(str, words)], text=True)
 
 
-def compare(rows: int) -> None:
-    """Print a table of the forms."""
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        in_new_process("--rows", rows, "--write", folder)
-        others = sorted(path.name for path in folder.iterdir() if path.name != "clean")
-        cases = [("loadtxt", "clean"), *(("read_table", form) for form in ["clean", *others])]
-        print(f"{'reader':11}{'file':16}{'MB':>5}{'rows':>11}{'s':>7}{'× time':>8}{'peak MB':>9}")
-        baseline = 0.0
-        for reader, form in cases:
-            seconds, peak, kept = json.loads(in_new_process("--load", reader, folder / form))
-            baseline = baseline or seconds
+def compare(rows: int, forms: list[str]) -> None:
+    """Print a line for each form."""
+    print(f"{'':33}{'read_table':>16}{'loadtxt':>16}")
+    print(f"{'file':16}{'MB':>6}{'rows':>11}" + f"{'s':>7}{'peak MB':>9}" * 2 + f"{'ratio':>7}")
+    baselines = {}
+    for form in dict.fromkeys(["clean", *forms]):
+        with tempfile.TemporaryDirectory() as folder:
+            in_new_process("--rows", rows, "--write", path := Path(folder, form))
+            if FORMS[form] is not None:
+                baselines[form] = json.loads(in_new_process("--load", "loadtxt", path))
+            seconds, peak, kept = json.loads(in_new_process("--load", "read_table", path))
+            theirs, their_peak, _ = baselines.get(form, baselines["clean"])
             print(
-                f"{reader:11}{form:16}{(folder / form).stat().st_size / 1e6:5.0f}{kept:11,}"
-                f"{seconds:7.2f}{seconds / baseline:8.1f}{peak / 1e6:9.0f}"
+                f"{form:16}{path.stat().st_size / 1e6:6.0f}{kept:11,}{seconds:7.2f}"
+                f"{peak / 1e6:9.0f}{theirs:7.2f}{their_peak / 1e6:9.0f}{seconds / theirs:7.2f}"
             )
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--rows", type=int, default=1_000_000)
+    parser.add_argument("--only", nargs="+", choices=FORMS, default=list(FORMS), metavar="FORM")
     parser.add_argument("--write", type=Path, help=argparse.SUPPRESS)
     parser.add_argument("--load", nargs=2, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.write:
-        write_files(arguments.write, arguments.rows)
+        write_file(arguments.write, arguments.rows)
     elif arguments.load:
         load(*arguments.load)
     else:
-        compare(arguments.rows)
+        compare(arguments.rows, arguments.only)

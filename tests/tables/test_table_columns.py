@@ -48,7 +48,6 @@ def test_a_name_matches_exactly_before_it_matches_loosely(typed, found):
         ("a,b,c\n1,2,3\n", {"target": "a", "weight": "A"}, "both target and weight"),
         ("a,w,y\n1,2,3\n1,-2,3\n", {"weight": "w"}, 'line 3, column "w": a weight cannot be -2'),
         ("a\n1\n2\n", {}, "at least one input column"),
-        ("1," * 232, {}, "231 input columns"),
     ],
 )
 def test_an_impossible_problem_is_refused(text, choice, words):

@@ -80,7 +80,8 @@ def test_a_bad_cell_is_reported_or_dropped_and_counted(cell, line):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("a,b,c\nkg,m,s\n1,2,3\n4,5,6\n", 'line 2, column "a": "kg"'),
+        ("a,b,c\nleft,top,m\n1,2,3\n4,5,6\n", 'line 2, column "a": "left"'),
+        ("a,b,c\n7,m,s\n1,2,3\n4,5,6\n", 'line 2, column "b": "m"'),
         ("a,b,c\nNA,NA,NA\n1,2,3\n4,5,6\n", 'line 2, column "a": "NA"'),
         ("1,NA,3\n1,2,3\n4,5,6\n", 'line 1, column "x1": "NA"'),
         ("NA,NA,NA\n1,2,3\n4,5,6\n", 'line 1, column "x0": "NA"'),
@@ -113,6 +114,8 @@ def test_an_odd_row_is_never_skipped_unasked(text, words):
         ("a,b\n1,2\n1e400,3\n", 'line 3, column "a": "1e400" is beyond the range of float64'),
         ("a,b\n1,2\n-1e-400,3\n", '"-1e-400" is beyond the range'),
         (f"a,b\n1,2\n0.{'0' * 400}1,3\n", "is beyond the range"),
+        ("@relation r\n@attribute a real\n@data\n{0 1}\n", "line 4: this is a sparse row"),
+        ("@relation r\n@attribute a real\n", "and then @data"),
         ("a,b\n1,\n,2\n", "No row is complete"),
         ("a,b\n", "no rows of numbers"),
         ("\n \n", "is empty"),
@@ -121,6 +124,18 @@ def test_an_odd_row_is_never_skipped_unasked(text, words):
 )
 def test_dropping_rows_does_not_hide_a_broken_table(text, words):
     assert words in refusal(text, drop_incomplete=True)
+
+
+@pytest.mark.parametrize("between", ["a,b\n", "\nRun 2\na,b\n", "oops\n"])
+@pytest.mark.parametrize("above", [1, 5])
+def test_rows_above_a_break_are_not_taken_for_a_preamble(above, between):
+    assert "is not a number" in refusal("a,b\n" + "1,2\n" * above + between + "3,4\n" * 20)
+
+
+def test_a_missing_code_is_a_missing_value_however_it_is_spelled():
+    text = "a;b\n1,5;2\n-999,0;3\n4;n.d.\n-9,99e2;5\n"
+    assert '"-999,0" marks a missing value' in refusal(text, missing=[-999, "n.d."])
+    assert read(text, missing=-999, drop_incomplete=True).values.tolist() == [[1.5, 2]]
 
 
 def test_the_extremes_of_float64_are_kept():
@@ -177,10 +192,10 @@ def test_header_reaches_past_any_preamble():
 
 
 @pytest.mark.parametrize("drop", [False, True])
-def test_the_error_for_text_columns_says_how_to_leave_them_out(drop):
-    text = "x,made on,id,y\n1,31.01.2024,A7,2\n3,01.02.2024,A8,4\n"
-    assert "--exclude 'made on' --exclude id." in refusal(text, drop_incomplete=drop)
-    assert read(text, exclude=["made on,id"]).names == ("x", "y")
+def test_numbers_with_signs_or_units_are_not_left_out_as_text(drop):
+    text = "x,share kept,cost,y\n1,5%,$7,2\n3,6.5%,$8,4\n"
+    assert "--exclude 'share kept' --exclude cost." in refusal(text, drop_incomplete=drop)
+    assert read(text, exclude=["share kept,cost"]).names == ("x", "y")
 
 
 def test_a_message_holds_no_control_codes_and_no_long_cell():
@@ -195,6 +210,9 @@ def test_a_message_holds_no_control_codes_and_no_long_cell():
         ({"separator": "ab"}, "separator must be"),
         ({"separator": ""}, "separator must be"),
         ({"decimal": "dot"}, "decimal must be"),
+        ({"skip_lines": -1}, "skip_lines must be"),
+        ({"skip_lines": 2}, "nothing after"),
+        ({"category": ["wood"]}, 'no column "wood"'),
         ({"header": -1}, "header must be"),
         ({"encoding": "rot13"}, "not a text encoding"),
         ({"encoding": "utf-16"}, "not utf-16 text"),

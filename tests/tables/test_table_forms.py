@@ -75,6 +75,17 @@ FORMS = {
     "comments": '# made 2024-01-31, by "us\n# a, b, c\n' + CLEAN.replace("7\n", "7\n# again\n"),
     "numpy's header": "# " + CLEAN,
     "numpy's header over spaces": "# trial 3\n# " + CLEAN.replace(",", " "),
+    "names between spaces in a comment": "# flow temp y\n" + CLEAN.partition("\n")[2],
+    "a hash in a cell of its own": "#\t" + CLEAN.replace(",", "\t"),
+    "percent comments": "% Logger 7\n% " + CLEAN.replace(",", " ") + "% end\n",
+    "percent comments over commas": "% Logger 7\n%" + CLEAN,
+    "comments with another separator": "# one, two, three\n" * 450 + EUROPEAN,
+    "many settings": "Range;0;10\n" + "gain;1\n" * 450 + CLEAN.replace(",", ";"),
+    "settings with another separator": "gain;1\n" * 450 + CLEAN,
+    "prose with numbers": "Run 7 of 9\nb1 = 2 2.5\nb2 = 3 0.1\n\nData: " + CLEAN.replace(",", " "),
+    "fortran": CLEAN.replace("1.5", "0.15D+01").replace("0.001", "1d-3"),
+    "arff": "% Pumps\n@RELATION p\n@attribute flow REAL\n@ATTRIBUTE 'temp' numeric\n"
+    "@attribute y real\n\n@data\n% 1,2,3\n" + CLEAN.partition("\n")[2],
     "markdown fence": f"```csv\n{CLEAN}```\n",
     "pandas index": ",flow,temp,y\n0,1.5,-20,126.201\n1,0.25,1040,7\n2,3,0,0.001\n",
     "R's row names": '"flow" "temp" "y"\n"1" 1.5 -20 126.201\n"2" 0.25 1040 7\n"3" 3 0 0.001\n',
@@ -130,6 +141,77 @@ def test_odd_names_stay_as_they_are():
 @pytest.mark.parametrize("first", ["#", "# of pumps"])
 def test_a_first_name_may_start_with_a_hash(first):
     assert read(f"{first},y\n1,2\n3,4\n").names == (first, "y")
+
+
+def test_a_first_name_may_start_with_a_percent_sign():
+    assert read("% solids,y\n\n1,2\n3,4\n").names == ("% solids", "y")
+
+
+def test_a_comment_with_too_few_names_does_not_shift_them():
+    assert read("# a b\n1 2 3\n4 5 6\n").names == ("x0", "x1", "x2")
+    assert read("# a b\n1 2 3\n4 5 6\n", header=1).names == ("#", "a", "b")
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        "flow,temp,y\nm^3/s,°C,-\n",
+        "Trials\nflow,temp,y\n(m^3/s),(°C),1\n",
+        "# flow temp y\n# [m^3/s] [°C] [-]\n",
+        "% Logger\n% flow temp y\n% m^3/s °C -\n",
+    ],
+)
+def test_a_row_under_the_header_gives_the_units(top):
+    body = CLEAN.partition("\n")[2]
+    table = read(top + (body if "," in top else body.replace(",", " ")))
+    assert (table.names, table.values.tolist()) == (NAMES, VALUES)
+    assert table.units == {"flow": "m^3/s", "temp": "°C", "y": "1"}
+
+
+@pytest.mark.parametrize(
+    ("top", "names"),
+    [
+        ("# [m] [s] [kg]", ("x0", "x1", "x2")),
+        ("Title: run\nFIRSTX 400\n", ("x0", "x1", "x2")),
+        ("# a b c\n# (m) (s) (kg m)", ("a", "b", "c")),
+        ("# t [s]  v [m/s]  n", ("t [s]", "v [m/s]", "n")),
+    ],
+)
+def test_units_and_settings_between_spaces_do_not_become_names(top, names):
+    assert read(top + "\n1 2 3\n2 5 6\n3 8 9\n").names == names
+
+
+def test_only_columns_of_numbers_that_are_read_have_units():
+    table = read("id,a,b,y\nunits,m,,kg\np,1,2,3\nq,4,5,6\n", exclude="y")
+    assert (table.units, read(CLEAN).units) == ({"a": "m"}, {})
+
+
+@pytest.mark.parametrize(
+    ("top", "options"),
+    [
+        ('1,2,3\n4,5,6\n"open\nflow,temp,y\n', {"skip_lines": 3}),
+        ("flow,temp,y\nAvg,Smp,Max\n9,9,9\n", {"skip_lines": 3, "header": 1}),
+    ],
+)
+def test_lines_that_cannot_be_guessed_are_skipped_on_request(top, options):
+    table = read(top + CLEAN.partition("\n")[2], **options)
+    assert (table.names, table.values.tolist()) == (NAMES, VALUES)
+    assert table.lines[0] == top.count("\n") + 1
+
+
+def test_nists_files_give_the_rows_that_they_declare():
+    if not (paths := sorted(SHARED.glob("nist/*.dat"))):
+        pytest.skip("the files are not here")
+    for path in paths:
+        table = read_table(path)
+        assert table.names[0] == "y", path
+        assert np.array_equal(table.values, np.loadtxt(path, skiprows=60)), path
+
+
+def test_a_table_may_have_as_many_columns_as_a_sheet():
+    names = [f"c{i}" for i in range(16_384)]
+    table = read(",".join(names) + ("\n" + ",".join(["1.5"] * len(names))) * 2)
+    assert table.problem().names == tuple(names[:-1])
 
 
 def test_a_number_among_the_names_is_noted():

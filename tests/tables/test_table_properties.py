@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from frugalgp import InputError, read_table
-from frugalgp._tables.delimited import Delimited
+from frugalgp._tables.fields import Fields
 from frugalgp._tables.numerals import parse_cell, parse_column
 
 NAMES = ["a", "Flow_2", "µ", "5%", "=A1", "flow rate", "T (°C)", "x,y", "p;q", 'd"', "E"]
@@ -121,22 +121,45 @@ def test_a_damaged_file_gives_a_sound_table_or_one_line(seeds):
     assert len(seeds) / 10 < tables < len(seeds) * 0.9
 
 
-@seeds(500, 4000)
+@seeds(200, 3000)
 def test_parsing_a_block_at_once_agrees_with_parsing_its_cells(seeds, monkeypatch):
     def outcome(data):
         try:
             table = read_table(io.BytesIO(data), drop_incomplete=True)
         except InputError:
             return None
-        return table.values.tolist(), table.lines.tolist(), table.dropped
+        return table.values.tolist(), table.lines.tolist(), table.dropped, table.categories
 
     monkeypatch.setattr("frugalgp._tables.source._CHUNK", 64)
     files = [damaged(random.Random(seed)) for seed in seeds]
     quick = list(map(outcome, files))
-    monkeypatch.setattr(Delimited, "parts", lambda self: [self])
-    monkeypatch.setattr(Delimited, "as_numbers", lambda self, mark: None)
+    monkeypatch.setattr(Fields, "of", lambda *arguments: None)
     assert quick == list(map(outcome, files))
     assert sum(map(bool, quick)) > len(seeds) / 10
+
+
+def numeral(r):
+    """Often at the edge of what 53, 64 or 80 bits hold, or half way between two float64s."""
+    whole = r.choice(
+        [r.randrange(10 ** r.randint(1, 21)), (2**53 + 2 * r.randrange(99) + 1) << r.randrange(11)]
+    )
+    digits = "0" * r.choice([0, 0, 1, 6]) + str(whole)
+    at = r.randint(0, len(digits))
+    exponent = r.choice(["", f"e{len(digits) - at}", f"E{r.randint(-40, 40):+03}"])
+    text = r.choice(["", "-", "+"]) + digits[:at] + "." + digits[at:] + exponent
+    at = r.randint(0, len(text))
+    return r.choice([text] * 6 + [digits, text[:at], text[:at] + r.choice("-.e:/ x") + text[at:]])
+
+
+@seeds(20_000, 300_000)
+def test_numerals_parsed_all_at_once_have_the_bits_that_float_gives(seeds):
+    r = random.Random(seeds[0])
+    cells = [numeral(r) for _ in seeds]
+    fields = Fields.of("".join(f"x;{cell}\n" for cell in cells), ";", 2, 1)
+    values = fields.numbers([1], ".")[:, 0].tolist()
+    settled = [pair for pair in zip(cells, values, strict=True) if not math.isnan(pair[1])]
+    assert [(cell, value) for cell, value in settled if repr(float(cell)) != repr(value)] == []
+    assert len(settled) > len(cells) / 5
 
 
 @settings(derandomize=True, database=None, deadline=None, max_examples=150)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Protocol, TypeAlias
 
-from .._core.arrays import Doubles
+from .._core.arrays import Doubles, Ints
 from .._core.errors import InputError
 
 Row: TypeAlias = tuple[int, list[str]]
@@ -12,8 +12,26 @@ Row: TypeAlias = tuple[int, list[str]]
 SPACES = " "
 """The separator that stands for any run of spaces and tabs."""
 
+UNSAVED = "#FORMULA!"
+"""The cell of a workbook's formula that has never been calculated."""
+
 _LONGEST_SHOWN = 40
 _MOST_LISTED = 12
+
+
+class Batch(Protocol):
+    """Consecutive rows of data, each with one cell a column."""
+
+    lines: Ints
+
+    def numbers(self, columns: Sequence[int], mark: str) -> Doubles:
+        """The values of whichever cells are quick to parse, and NaN for the rest."""
+
+    def texts(self, column: int, rows: Ints | None = None) -> Sequence[str]:
+        """A column's cells, in these rows or in all."""
+
+    def may_hold(self, signs: str, columns: Sequence[int]) -> bool:
+        """False only if no cell of these columns has one of the signs in it."""
 
 
 class Grid(Protocol):
@@ -30,14 +48,14 @@ class Grid(Protocol):
     def rows(self) -> Iterator[Row]:
         """The cells as the user would see them."""
 
-    def rows_to_parse(self) -> Iterator[Row]:
-        """The same rows, with any number that was stored as one spelled without a decimal mark."""
+    def parts(self, first_line: int, width: int) -> Iterator[Batch | Iterator[Row]]:
+        """The rows in order, at least from `first_line` on, as batches where they are regular.
 
-    def parts(self) -> Iterator["Grid"]:
-        """Grids that, one after another, have this one's rows."""
+        A number that was stored as one is spelled without a decimal mark.
+        """
 
-    def as_numbers(self, mark: str) -> tuple[range, Doubles] | None:
-        """A short cut: the lines and their values, if every cell is a plain number."""
+    def shown(self, cell: str) -> str:
+        """A cell of `parts`, as the user would see it."""
 
     def may_hold_commas(self) -> bool:
         """False only if no cell has a comma in it."""

@@ -2,27 +2,43 @@
 
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from itertools import dropwhile, islice
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import dropwhile, islice, takewhile
 
+import numpy as np
+
+from .._core.arrays import Doubles, Ints
 from .._core.errors import InputError
 from . import limits
-from .grid import SPACES, Grid, Row, count, fault, filled_width, quote
+from .grid import SPACES, Batch, Grid, Row, count, fault, filled_width, quote
 from .header import Shape, is_comment
 from .numerals import is_number
+from .sample import preamble_end, sample_of
+from .units import unit_in
 
-_SAMPLE_ROWS = 400
-_SAMPLE_CELLS = 50_000
 _BATCH_CELLS = 8192
 
 
-class Batch(NamedTuple):
-    """Consecutive data rows, by column."""
+class _Strings:
+    """A `Batch` of rows that have been split one by one."""
 
-    lines: tuple[int, ...]
-    columns: list[tuple[str, ...]]
+    def __init__(self, rows: list[Row]) -> None:
+        lines, cells = zip(*rows, strict=True)
+        self.lines: Ints = np.array(lines, np.int64)
+        self._columns: list[tuple[str, ...]] = list(zip(*cells, strict=True))
+
+    def numbers(self, columns: Sequence[int], mark: str) -> Doubles:
+        return np.full((len(self.lines), len(columns)), np.nan)
+
+    def texts(self, column: int, rows: Ints | None = None) -> Sequence[str]:
+        cells = self._columns[column]
+        if rows is None or len(rows) == len(cells):
+            return cells
+        return [cells[row] for row in rows.tolist()]
+
+    def may_hold(self, signs: str, columns: Sequence[int]) -> bool:
+        return True
 
 
 @dataclass(frozen=True)
@@ -37,26 +53,33 @@ class Layout:
     """One a column; blank where the file gives none."""
     has_row_labels: bool
     """Whether the first column is the unnamed index that pandas and R write."""
+    units: tuple[str, ...] = ()
+    """One a column, if a row under the header gives them."""
+    categories: tuple[int, ...] = ()
+    """The columns that the file declares to be categories."""
 
     def data(self, rows: Iterator[Row]) -> Iterator[Row]:
-        """Of the grid's rows, those that are data, each with one cell a column."""
-        width = len(self.names)
+        """Of the grid's rows, those that are data, with the cells that they have."""
         for row in dropwhile(lambda row: row[0] < self.first_line, rows):
-            line, cells = row
-            fits = len(cells) == width
+            cells = row[1]
             # A row that fits and has numbers is data even after a #, which may be its label.
-            if "#" in cells[0] and is_comment(cells) and not (fits and any(map(is_number, cells))):
+            if not is_comment(cells) or (
+                len(cells) == len(self.names) and any(map(is_number, cells))
+            ):
+                yield row
+
+    def batches(self) -> Iterator[Batch]:
+        """The data to be parsed, a little at a time."""
+        width = len(self.names)
+        for part in self.grid.parts(self.first_line, width):
+            if not isinstance(part, Iterator):
+                yield part
                 continue
-            yield row if fits else (line, self._fitted(line, cells))
+            rows = (row if len(row[1]) == width else self._fitted(*row) for row in self.data(part))
+            while batch := list(islice(rows, max(_BATCH_CELLS // width, 64))):
+                yield _Strings(batch)
 
-    def batches(self, part: Grid | None = None) -> Iterator[Batch]:
-        """The data to be parsed, in the whole grid or a part of it, a little at a time."""
-        rows = self.data((part or self.grid).rows_to_parse())
-        while batch := list(islice(rows, max(_BATCH_CELLS // len(self.names), 64))):
-            lines, cells = zip(*batch, strict=True)
-            yield Batch(lines, list(zip(*cells, strict=True)))
-
-    def _fitted(self, line: int, cells: list[str]) -> list[str]:
+    def _fitted(self, line: int, cells: list[str]) -> Row:
         width, found = len(self.names), filled_width(cells)
         if found > width:
             expected = f"line {self.header_line} names" if self.header_line else "the table has"
@@ -64,27 +87,16 @@ class Layout:
                 self.grid.name,
                 line,
                 f"there are {found:,} cells, but {expected} {count(width, 'column')}. Quote any "
-                "cell that holds the separator, or pass --separator or --header.",
+                "cell that holds the separator, or pass --separator, --header or --skip-lines.",
             )
         if self.grid.separator == SPACES:  # nothing shows which of the cells is the missing one
-            return [""] * width
-        return cells[:width] + [""] * (width - len(cells))
-
-
-def sample_of(rows: Iterable[Row], first_line: int | None = None) -> Iterator[Row]:
-    """Enough of the first rows to judge a file by."""
-    rows = dropwhile(lambda row: row[0] < (first_line or 0), rows)
-    cells = 0
-    for taken, row in enumerate(islice(rows, _SAMPLE_ROWS)):
-        if cells > _SAMPLE_CELLS and taken > 4:
-            return
-        cells += len(row[1])
-        yield row[0], row[1][: limits.MAX_COLUMNS + 1]
+            return line, [""] * width
+        return line, cells[:width] + [""] * (width - len(cells))
 
 
 def find_layout(grid: Grid, header: int | None, notes: list[str]) -> Layout:
     """Find the table. `header` is the line of names if that is known, or 0 if there is none."""
-    sample = list(sample_of(grid.rows(), header))
+    sample = list(sample_of(grid.rows(), header or preamble_end(grid.rows())))
     if header and (not sample or sample[0][0] != header):
         raise fault(grid.name, header, "--header names this line, but there is nothing on it.")
     if not sample:
@@ -93,19 +105,29 @@ def find_layout(grid: Grid, header: int | None, notes: list[str]) -> Layout:
         raise InputError(f"{grid.name} is over the limit of {limits.MAX_COLUMNS:,} columns.")
     shape = Shape(sample, grid.separator == SPACES)
     top = 0 if header else shape.find_header() if header is None else None
-    first = shape.find_data() if top is None else top + 1
+    has_units = top is not None and shape.has_units(top)
+    first = shape.find_data() if top is None else top + 1 + has_units
     body = [cells for _, cells in sample[first:] if not is_comment(cells)]
     if not body:
         raise InputError(f"{grid.name} has no rows of numbers.")
-    if skipped := first if top is None else top:
-        start = quote(" ".join(" ".join(sample[0][1]).split()))
-        notes.append(f"{grid.name}: skipped {count(skipped, 'line')} at the top, from {start}.")
+    start = sample[first if top is None else top][0]
+    above = takewhile(lambda row: row[0] < start, () if header else grid.rows())
+    if title := next(above, None):
+        lines, words = count(1 + sum(1 for _ in above), "line"), " ".join(title[1]).split()
+        notes.append(f"{grid.name}: skipped {lines} at the top, from {quote(' '.join(words))}.")
     if top is None:
-        layout = _without_header(grid, sample[first][0], body, shape.width)
+        layout = _without_header(grid, start, body, shape.width)
     else:
-        layout = _with_header(
-            grid, sample[top][0], shape.names_in(sample[top][1]), body, shape.width
-        )
+        names = shape.names_in(top)
+        if header and len(names) < shape.width == len(sample[top][1]):
+            names = sample[top][1]  # what looked like a comment's mark is the first name
+        layout = _with_header(grid, start, names, body, shape.width)
+        if has_units:
+            layout = _with_units(layout, names, shape.names_in(top + 1))
+            notes.append(f"{grid.name}: took line {sample[top + 1][0]} for the columns' units.")
+        line, cells = sample[first - 1]  # of which a quoted one may span lines
+        spanned = sum(cell.count("\n") for cell in cells) if grid.separator else 0
+        layout = replace(layout, first_line=line + 1 + spanned)
     if header is None:
         notes.extend(_doubts(layout, body))
     return layout
@@ -131,6 +153,13 @@ def _with_header(
     distinct = len(set(labels)) == len(labels)
     are_labels = distinct and all(label.isdecimal() or not is_number(label) for label in labels)
     return Layout(grid, line, line + 1, tuple(names), not names[0] and are_labels)
+
+
+def _with_units(layout: Layout, names: list[str], cells: list[str]) -> Layout:
+    units = [unit_in(cell) * (cell != name) for name, cell in zip(names, cells, strict=False)]
+    if names[0].strip() and not layout.names[0]:  # a column of row numbers has been put in front
+        units.insert(0, "")
+    return replace(layout, units=tuple(units))
 
 
 def _count_up(cells: list[str]) -> bool:

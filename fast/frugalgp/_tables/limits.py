@@ -1,9 +1,10 @@
 """How much the reader takes before it concludes that a file is not a table."""
 
+from .._core.problem import MAX_COLUMNS as MAX_COLUMNS
+
 MAX_BYTES = 4 << 30
 MAX_LINES = 50_000_000
 MAX_LINE_LENGTH = 1 << 20
-MAX_COLUMNS = 16_384  # a full spreadsheet
 MAX_CELLS = 1_000_000_000
 MAX_SHEET_CELLS = 50_000_000
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from .grid import fault, quote
-from .layout import Batch, Layout
+from .grid import Batch, fault, quote
+from .layout import Layout
 from .numerals import COMMA, OTHER_MARK, POINT, is_missing, is_spelled_with
 
 MARK_NAMES = {POINT: "point", COMMA: "comma"}
@@ -21,11 +21,11 @@ class Clue(NamedTuple):
 
 
 def _clues(batch: Batch, columns: Sequence[int]) -> Iterator[Clue]:
-    for column in columns:
-        text = "".join(batch.columns[column])
-        if POINT not in text and COMMA not in text:
+    for column in columns if batch.may_hold(POINT + COMMA, columns) else ():
+        cells = batch.texts(column)
+        if POINT not in (text := "".join(cells)) and COMMA not in text:
             continue
-        for line, cell in zip(batch.lines, batch.columns[column], strict=True):
+        for line, cell in zip(batch.lines.tolist(), cells, strict=True):
             if POINT in cell or COMMA in cell:
                 marks = [mark for mark in MARK_NAMES if is_spelled_with(cell, mark)]
                 if marks:
@@ -39,7 +39,7 @@ def _marks_of_other_columns(layout: Layout, used: Sequence[int]) -> set[str]:
         marks = set()
         for column in others:
             mark = next((clue.mark for clue in _clues(batch, [column]) if clue.mark), None)
-            cells = batch.columns[column]
+            cells = batch.texts(column)
             if mark and all(is_spelled_with(cell, mark) or is_missing(cell) for cell in cells):
                 marks.add(mark)
         if marks:
@@ -47,21 +47,26 @@ def _marks_of_other_columns(layout: Layout, used: Sequence[int]) -> set[str]:
     return set()
 
 
-def find_mark(layout: Layout, used: Sequence[int], labels: Sequence[str], notes: list[str]) -> str:
-    """The decimal mark of the columns in use. Refuses a file that leaves 1,234 in doubt."""
+def find_mark(
+    layout: Layout, used: Sequence[int], labels: Sequence[str], likely: str | None, notes: list[str]
+) -> str:
+    """The decimal mark of the columns in use. Refuses to guess at 1,234, unless one is `likely`."""
     grid = layout.grid
-    if grid.separator != ";" and not grid.may_hold_commas():
+    if likely != COMMA and grid.separator != ";" and not grid.may_hold_commas():
         return POINT
     doubts: dict[str, Clue] = {}
     for batch in layout.batches():
         for clue in _clues(batch, used):
             if clue.mark:
-                return clue.mark
+                is_stray = likely and any(other.mark == likely for other in _clues(batch, used))
+                return likely if likely and is_stray else clue.mark
             doubts.setdefault(COMMA if COMMA in clue.cell else POINT, clue)
     if not doubts:
-        return POINT
+        return likely or POINT
     if len(marks := _marks_of_other_columns(layout, used)) == 1:
         return marks.pop()
+    if likely:
+        return likely
     if doubt := doubts.get(COMMA):
         whole, fraction = doubt.cell.replace(COMMA, ""), doubt.cell.replace(COMMA, POINT)
         raise fault(

@@ -11,6 +11,7 @@ from .._core.arrays import Doubles
 
 POINT, COMMA = ".", ","
 OTHER_MARK = {POINT: COMMA, COMMA: POINT}
+MARKS = {"point": POINT, "comma": COMMA, POINT: POINT, COMMA: COMMA}
 
 _MISSING = re.compile(r"|[-–—?.]+|#?n/?a|[+-]?(nan|inf|infinity)|null|none|#[\w/]+[!?]", re.I)
 _TYPOGRAPHY = {
@@ -24,8 +25,9 @@ _TYPOGRAPHY = {
 def _grammar(mark: str) -> re.Pattern[str]:
     decimal, group = re.escape(mark), f"[ '{OTHER_MARK[mark]}]"
     plain = rf"(?:\d+(?:{decimal}\d*)?|{decimal}\d+)(?:[eE][+-]?\d+)?"
+    fortran = rf"(?:\d+{decimal}\d*|{decimal}\d+|\d+(?=.[+-]))[dD][+-]?\d+"  # 3d6 is a label
     grouped = rf"[1-9]\d{{0,2}}(?P<group>{group})\d{{3}}(?:(?P=group)\d{{3}})*(?:{decimal}\d+)?"
-    return re.compile(rf"[+-]?(?:{plain}|{grouped})", re.ASCII)
+    return re.compile(rf"[+-]?(?:{plain}|{grouped}|{fortran})", re.ASCII)
 
 
 _GRAMMARS = {mark: _grammar(mark) for mark in (POINT, COMMA)}
@@ -60,8 +62,9 @@ def parse_cell(cell: str, mark: str) -> float:
     if not (match := _match(cell, mark)):
         return math.nan
     text = match[0].replace(match["group"], "") if match["group"] else match[0]
+    text = text.lower().replace("d", "e")
     value = float(text.replace(mark, POINT))
-    vanished = value == 0 and text.lower().partition("e")[0].strip("+-0.,")
+    vanished = value == 0 and text.partition("e")[0].strip("+-0.,")
     return math.inf if vanished else value
 
 
@@ -77,22 +80,9 @@ def parse_column(cells: Sequence[str], mark: str) -> Doubles:
     return np.array([parse_cell(cell, mark) for cell in cells], np.float64)
 
 
-def parse_lines(text: str, separator: str | None, mark: str) -> Doubles | None:
-    """One row a line, if the lines are alike and hold only plain numbers that float64 can hold."""
-    if text.isspace() or not _is_plain(text, mark + (separator or "")):
-        return None
-    lines = (text if mark == separator else text.replace(mark, POINT))[:-1].split("\n")
-    try:
-        values = np.loadtxt(lines, delimiter=separator, comments=None, ndmin=2)
-    except ValueError:
-        return None
-    sound = np.isfinite(values).all() and not _may_have_vanished(values, text)
-    return values if sound and len(values) == len(lines) else None
-
-
-def _is_plain(text: str, marks: str) -> bool:
+def _is_plain(text: str, mark: str) -> bool:
     """Whether numpy can be trusted with the text. It would also take nan, 1_000 and the like."""
-    return text.isascii() and not text.encode().translate(None, _PLAIN + marks.encode())
+    return text.isascii() and not text.encode().translate(None, _PLAIN + mark.encode())
 
 
 def _may_have_vanished(values: Doubles, text: str) -> bool:

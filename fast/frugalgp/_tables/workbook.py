@@ -1,22 +1,26 @@
 """An .xlsx sheet as a grid, through openpyxl."""
 
+import copy
 import datetime
 import io
 import math
+import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
-from typing import Any
+from typing import Any, Self
 
 from .._core.errors import InputError, missing_extra
 from . import limits
-from .grid import Row, count, filled_width, listing, quote
-from .layout import sample_of
+from .grid import Row, count, listing, quote
 from .names import matches
 from .numerals import is_number
+from .sample import sample_of
+from .sheet_markup import read_markup
 
 _MAX_ROWS = 1 << 20  # Excel's own limit
+_WITHOUT_MARK = re.compile(r"-?\d+e-?\d+")
 
 
 class Sheet:
@@ -27,15 +31,14 @@ class Sheet:
     def __init__(self, name: str, rows: Iterable[Sequence[object]]) -> None:
         self.name = name
         self._rows: list[tuple[int, Sequence[object]]] = []
-        self._width = stored = 0
+        self._width = 0
         for line, values in enumerate(rows, 1):
             if line > _MAX_ROWS:
                 raise InputError(f"{name} has more rows than a sheet can. Save it again.")
-            if width := filled_width(["" if value is None else str(value) for value in values]):
+            if width := _filled_width(values):
                 self._rows.append((line, values[:width]))
                 self._width = max(self._width, width)
-            stored += len(values)
-            if max(stored, len(self._rows) * self._width) > limits.MAX_SHEET_CELLS:
+            if len(self._rows) * self._width > limits.MAX_SHEET_CELLS:
                 limit = f"{limits.MAX_SHEET_CELLS:,} cells"
                 raise InputError(f"{name} is over the limit of {limit}. Save it as CSV.")
 
@@ -45,14 +48,17 @@ class Sheet:
     def rows(self) -> Iterator[Row]:
         return self._spelled(_shown)
 
-    def rows_to_parse(self) -> Iterator[Row]:
-        return self._spelled(_without_mark)
+    def parts(self, first_line: int, width: int) -> Iterator[Iterator[Row]]:
+        yield self._spelled(_without_mark)
 
-    def parts(self) -> Iterator["Sheet"]:
-        yield self
+    def shown(self, cell: str) -> str:
+        return repr(float(cell)) if _WITHOUT_MARK.fullmatch(cell) else cell
 
-    def as_numbers(self, mark: str) -> None:
-        return None
+    def after(self, last: int, header: int | None) -> Self:
+        """The sheet without its rows up to `last`, except the header's."""
+        rest = copy.copy(self)
+        rest._rows = [row for row in self._rows if row[0] > last or row[0] == header]
+        return rest
 
     def may_hold_commas(self) -> bool:
         return any(isinstance(v, str) and "," in v for _, values in self._rows for v in values)
@@ -60,6 +66,17 @@ class Sheet:
     def _spelled(self, spell: Callable[[object], str]) -> Iterator[Row]:
         for line, values in self._rows:
             yield line, [*map(spell, values), *[""] * (self._width - len(values))]
+
+
+def _filled_width(values: Sequence[object]) -> int:
+    """Without a step for each of the thousands of empty cells that formatting can add to a row."""
+    left, width = len(values) - values.count(None), 0
+    for place, value in enumerate(values):
+        if not left:
+            break
+        left -= value is not None
+        width = place + 1 if value is not None and str(value).strip() else width
+    return width
 
 
 def _shown(value: object) -> str:
@@ -79,8 +96,10 @@ def _without_mark(value: object) -> str:
     return f"{whole}{fraction}e{int(exponent or 0) - len(fraction)}"
 
 
-def open_workbook(name: str, data: bytes, sheet: str | None, notes: list[str]) -> Sheet:
-    """The sheet that is asked for, or else the only visible one that holds a table."""
+def open_workbook(
+    name: str, data: bytes, sheet: str | None, likely: str | None, notes: list[str]
+) -> Sheet:
+    """The sheet asked for, or else the `likely` one, or the only visible one with a table."""
     try:
         _check_archive(name, data)
         try:
@@ -90,10 +109,12 @@ def open_workbook(name: str, data: bytes, sheet: str | None, notes: list[str]) -
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            chosen = _choose(name, book.worksheets, sheet)
+            is_there = likely and matches(likely, [each.title for each in book.worksheets])
+            chosen = _choose(name, book.worksheets, likely if is_there and not sheet else sheet)
             if sheet is None and len(book.worksheets) > 1:
                 notes.append(f"{name}: read the sheet {quote(chosen.title)}.")
-            return Sheet(name, _values(chosen))
+            markup = read_markup(data, chosen._worksheet_path)
+            return Sheet(name, markup.applied(_values(chosen)))
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
