@@ -1,7 +1,8 @@
 """Tree genetic programming that keeps one population in memory, not two.
 
-The names in `__all__` are the whole public interface, with `SymbolicRegressor`, which needs
-scikit-learn and so is imported on first use. docs/library.md lists them.
+The names in `__all__` are the whole public interface, with `SymbolicRegressor` and
+`SymbolicClassifier`, which need scikit-learn and so are imported on first use.
+docs/library.md lists them.
 """
 
 from typing import TYPE_CHECKING
@@ -14,6 +15,7 @@ from ._core.settings import Execution, Settings
 from ._core.tree import Node, Tree
 from ._fit.fit_options import FitProgress
 from ._fit.fitting import fit
+from ._formulas.class_model import ClassModel, ClassScore
 from ._formulas.formula import Formula
 from ._formulas.model import Candidate, Constant, Model, Search
 from ._formulas.scores import Score
@@ -27,6 +29,7 @@ from ._tools.breed.plan import Twins
 from ._tools.breed.pooled import breed_pooled
 
 if TYPE_CHECKING:
+    from ._fit.estimator import SymbolicClassifier as SymbolicClassifier
     from ._fit.estimator import SymbolicRegressor as SymbolicRegressor
 
 __all__ = [
@@ -34,6 +37,8 @@ __all__ = [
     "BreedInterrupted",
     "Brood",
     "Candidate",
+    "ClassModel",
+    "ClassScore",
     "Constant",
     "Execution",
     "FitProgress",
@@ -68,9 +73,9 @@ for _name in __all__:  # so that pickles name no private module, which may move
 
 
 def __getattr__(name: str) -> object:
-    if name != "SymbolicRegressor":
+    if name not in ("SymbolicClassifier", "SymbolicRegressor"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from ._fit.estimator import SymbolicRegressor
+    from ._fit import estimator
 
-    SymbolicRegressor.__module__ = __name__
-    return SymbolicRegressor
+    getattr(estimator, name).__module__ = __name__
+    return getattr(estimator, name)

@@ -7,9 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from frugalgp import InputError, Model, Problem
+from frugalgp import ClassModel, InputError, Model, Problem
 
 VERSION_1 = Path(__file__).with_name("model-v1.json")
+VERSION_2 = Path(__file__).with_name("model-v2.json")
+CLASSES = Path(__file__).with_name("model-v2-classes.json")
 
 
 def test_a_version_1_file_still_opens_and_predicts():
@@ -18,6 +20,43 @@ def test_a_version_1_file_still_opens_and_predicts():
     assert model.predict(earth) == pytest.approx([365.26], abs=0.02)
     assert model.front[model.chosen].size == model.formula.size == 8
     assert (model.target_name, len(model.search.held_out_rows)) == ("period_days", 6)
+
+
+def test_version_2_files_still_open_and_predict(command):
+    Path("new.csv").write_text("wood;span\noak;1.500\npine;-999\n")
+    assert [row[-1] for row in command("predict", VERSION_2, "new.csv").rows[1:]] == ["3005.0", ""]
+    assert ClassModel.load(CLASSES).predict({"x": [-5, 0, 5]}).tolist() == ["low", "mid", "top"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "path"), [(Model, VERSION_1), (Model, VERSION_2), (ClassModel, CLASSES)]
+)
+def test_a_model_is_saved_in_the_oldest_version_that_holds_it(kind, path):
+    kind.load(path).save("again.json")
+    assert json.loads(Path("again.json").read_text()) == json.loads(path.read_text())
+
+
+def test_each_kind_of_model_points_to_the_others_loader():
+    with pytest.raises(InputError, match=r"ClassModel\.load"):
+        Model.load(CLASSES)
+    with pytest.raises(InputError, match=r"frugalgp\.Model\.load"):
+        ClassModel.load(VERSION_1)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"classes": ["a", "a", "b"]},
+        {"classes": [[], 1, 2]},
+        {"formulas": ["x"]},
+        {"formulas": [1, 2, 3]},
+        {"score": {}},
+    ],
+)
+def test_a_broken_file_of_classes_is_refused(change):
+    Path("model.json").write_text(json.dumps(json.loads(CLASSES.read_text()) | change))
+    with pytest.raises(InputError, match="damaged"):
+        ClassModel.load("model.json")
 
 
 def test_a_saved_model_loads_as_an_equal(tmp_path):
@@ -38,7 +77,7 @@ def test_a_file_that_an_editor_saved_again_opens(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"version": 2}, "has model format 2.*Upgrade"),
+        ({"version": 3}, "has model format 3.*Upgrade"),
         ({"version": None}, "damaged: version"),
         ({"format": "other"}, "not a model file"),
         ({"formula": "1 +"}, "damaged: Formula, character 4"),
@@ -48,6 +87,8 @@ def test_a_file_that_an_editor_saved_again_opens(tmp_path, encoding):
         ({"chosen": 99}, "damaged: chosen"),
         ({"score": {"rmse": -1}}, "damaged: rmse"),
         ({"score": {"rmse": 10**400}}, "damaged"),
+        ({"reading": {"missing": -999}}, 'damaged: "missing"'),
+        ({"reading": {"header": "1"}}, 'damaged: "header"'),
         ({"search": []}, 'damaged: "rows"'),
     ],
 )

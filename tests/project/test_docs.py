@@ -71,4 +71,4 @@ def test_the_readme_lists_every_page():
 def test_the_library_page_lists_exactly_the_public_names():
     table = (ROOT / "docs/library.md").read_text("utf-8").split("\n## ")[1]
     listed = re.findall(r"`(\w+)`", "".join(re.findall(r"^\|(.*?)\|", table, re.M)))
-    assert sorted(listed) == sorted([*frugalgp.__all__, "SymbolicRegressor"])
+    assert sorted(listed) == sorted([*frugalgp.__all__, "SymbolicClassifier", "SymbolicRegressor"])

@@ -50,7 +50,7 @@ def test_an_old_problem_is_read_only_once_loaded():
     assert not pickle.loads((OLD / "problem.pickle").read_bytes()).inputs.flags.writeable
 
 
-@pytest.mark.parametrize("name", [*frugalgp.__all__, "SymbolicRegressor"])
+@pytest.mark.parametrize("name", [*frugalgp.__all__, "SymbolicClassifier", "SymbolicRegressor"])
 def test_a_new_pickle_names_a_public_thing_by_its_public_name(name):
     assert pickle.dumps(getattr(frugalgp, name), 0).startswith(f"cfrugalgp\n{name}\n".encode())
 

@@ -53,6 +53,7 @@ def _dispatch(words: Sequence[str]) -> int:
     module = importlib.import_module(f"{__package__}.commands.{name}")
     module.configure(parser)
     parser.set_defaults(command=name)
+    words = _with_codes_attached(words)
     arguments, left = parser.parse_known_args(words[1:])
     if any(word.startswith("-") for word in left):
         parser.error(f"unrecognized arguments: {' '.join(left)}")
@@ -61,6 +62,17 @@ def _dispatch(words: Sequence[str]) -> int:
     status: int = module.execute(arguments)
     sys.stdout.flush()
     return status
+
+
+def _with_codes_attached(words: Sequence[str]) -> list[str]:
+    """argparse would take the code in `--missing -9.99e2` for an option."""
+    joined: list[str] = []
+    for word in words:
+        if joined[-1:] == ["--missing"] and not word.startswith("--"):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def _fail(message: object, status: int) -> int:

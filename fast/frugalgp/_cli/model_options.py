@@ -5,9 +5,11 @@ import os
 from pathlib import Path
 
 from .._core.errors import InputError
+from .._formulas.class_model import ClassModel, ClassScore
 from .._formulas.model import Model
+from .._formulas.model_file import read_document
 from .._formulas.scores import Score
-from .._run.run_and_resume import refuse_same_file
+from .._run.outputs import refuse_checkpoint, refuse_source
 from .values import whole
 
 
@@ -17,10 +19,19 @@ def add_size_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--size", type=whole, metavar="NODES", help=about)
 
 
-def read_model(arguments: argparse.Namespace) -> Model:
+def load_model(path: str) -> Model | ClassModel:
+    """A model of either kind."""
+    return read_document(path, lambda d: ClassModel._of(d) if "classes" in d else Model._of(d))
+
+
+def read_model(arguments: argparse.Namespace) -> Model | ClassModel:
     """The model that `arguments.model` and `--size` name."""
-    model = Model.load(arguments.model)
-    return model if arguments.size is None else model.of_size(arguments.size)
+    model = load_model(arguments.model)
+    if arguments.size is None:
+        return model
+    if isinstance(model, ClassModel):
+        raise InputError("--size chooses from a front, and a model of classes has none.")
+    return model.of_size(arguments.size)
 
 
 def require_model_or_formula(arguments: argparse.Namespace) -> None:
@@ -35,7 +46,8 @@ def check_out(arguments: argparse.Namespace) -> None:
     """Refuse a bad `--out` before the work, and without touching a file that is there."""
     if (path := arguments.out) is None:
         return
-    refuse_same_file(table=arguments.table, model=path)
+    refuse_source(arguments.table, model=path)
+    refuse_checkpoint(path, "model")
     if path.exists() and not path.is_file():
         writable = not path.is_dir()
     else:  # a model is written beside its place, and then renamed
@@ -54,6 +66,14 @@ def r2_text(score: Score) -> str:
         return f"{score.r2:.3g}"
     places = next((places for places in range(4, 9) if 1 - score.r2 >= 10.0 ** (1 - places)), 9)
     return f"{score.r2:.{places}f}"
+
+
+def class_score_text(score: ClassScore) -> str:
+    """A score of classes in a sentence."""
+    return (
+        f"accuracy {score.accuracy:.4f}, balanced accuracy {score.balanced_accuracy:.4f}, "
+        f"log loss {score.log_loss:.4g}"
+    )
 
 
 def score_text(score: Score) -> str:

@@ -15,6 +15,7 @@ from .._core.quoting import quote
 from .._core.settings import Execution
 from .._engine.engines import choose_engine
 from .._run.arguments import RunOptions
+from .._run.outputs import refuse_checkpoint
 from .._run.records import Result, RunError
 from . import values
 from .display import say
@@ -72,6 +73,7 @@ def _check_writable(path: Path | None) -> None:
     """Find out now, not after a week's run, and without touching a file that is there."""
     if path is None:
         return
+    refuse_checkpoint(path, "formula")
     place = path if path.exists() else path.parent
     if path.is_dir() or not path.parent.is_dir() or not os.access(place, os.W_OK):
         raise InputError(f"{path}: cannot write the formula there.")

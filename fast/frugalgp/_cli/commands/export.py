@@ -4,6 +4,7 @@ import argparse
 
 from ..._core.errors import InputError
 from ..._formulas.formula import Formula
+from ..._formulas.model import Model
 from ..._formulas.protection import show_everywhere
 from ..model_options import add_size_option, read_model, require_model_or_formula
 from ..values import whole
@@ -29,19 +30,21 @@ def execute(arguments: argparse.Namespace) -> int:
     if arguments.digits is not None and arguments.format in _FOR_RUNNING:
         raise InputError("--digits is for text and latex. A program keeps every digit.")
     protected = not arguments.plain
-    if arguments.formula is None:
-        formula = read_model(arguments).formula
-    else:
-        formula = Formula.parse(arguments.formula)
-        if protected:  # there are no rows to say where it matters
-            formula = Formula(show_everywhere(formula.nodes))
+    source = read_model(arguments) if arguments.formula is None else _own(arguments)
+    formula = source.formula if isinstance(source, Model) else source
     match arguments.format:
         case "text":
             print(formula.text(arguments.digits))
         case "latex":
             print(formula.latex(arguments.digits))
         case "python":
-            print(formula.python(protected=protected), end="")
+            print(source.python(protected=protected), end="")
         case "sympy":
             print(formula.sympy_source(protected=protected), end="")
     return 0
+
+
+def _own(arguments: argparse.Namespace) -> Formula:
+    """With every protection, since there are no rows to say where it matters."""
+    formula = Formula.parse(arguments.formula)
+    return formula if arguments.plain else Formula(show_everywhere(formula.nodes))

@@ -9,10 +9,14 @@ from functools import partial
 from pathlib import Path
 
 from ..._core.errors import InputError, missing_extra
-from ..._formulas.model import Model
+from ..._core.nodes import evaluate
+from ..._formulas.class_model import ClassModel
+from ..._run.outputs import refuse_checkpoint
 from ..._tables.source import name_of, read_chunks, read_lines
 from ..._tools.plots.logs import History, read_log
-from ..table_options import add_reader_options, read_columns
+from ..model_options import load_model
+from ..model_rows import ModelRows
+from ..table_options import add_reader_options
 
 _FORMATS = (".png", ".svg", ".pdf")
 
@@ -53,6 +57,7 @@ def _destination(out: Path | None, files: list[str]) -> Path:
         raise InputError(f"--out {out}: the name must end in {', '.join(_FORMATS)}.")
     if out.exists() and any(os.path.exists(file) and out.samefile(file) for file in files):
         raise InputError(f"{out} is one of the files to draw. Give --out another name.")
+    refuse_checkpoint(out, "picture")
     return out
 
 
@@ -72,12 +77,14 @@ def _plot_model(arguments: argparse.Namespace, out: Path, notes: list[str]) -> N
         raise InputError("A model is drawn alone, or with one table: frugalgp plot MODEL [TABLE].")
     if arguments.label or arguments.by_time:
         raise InputError(f"--label and --by-time are for logs, and {path} is a model.")
-    model = Model.load(path)
+    if isinstance(model := load_model(path), ClassModel):
+        raise InputError(f"{path} is a model of classes, which is not drawn. Try `frugalgp score`.")
     actual = predicted = None
     if tables:
-        names = list(dict.fromkeys([model.target_name, *model.formula.variables]))
-        values = read_columns(tables[0], arguments, names).values
-        actual, predicted = values[:, 0], model.formula.predict(values, names)
+        used = model.formula.variables
+        rows = ModelRows(tables[0], arguments, model, used, [model.target_name])
+        actual = rows.numbers(model.target_name)
+        predicted = evaluate(model.formula.nodes, rows.inputs(used), len(actual))
     else:
         notes.append(f"For predicted against actual, add a table: frugalgp plot {path} TABLE")
     save(partial(draw_model, model, actual, predicted), out, notes)

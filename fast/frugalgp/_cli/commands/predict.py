@@ -6,16 +6,23 @@ import io
 import re
 import sys
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
-from ..._core.arrays import Doubles
+from ..._core.arrays import Doubles, Flags, Ints
+from ..._core.categories import label
+from ..._core.errors import InputError
+from ..._core.nodes import Columns, evaluate
+from ..._formulas.class_model import ClassModel, softmax
 from ..._formulas.formula import Formula
+from ..._formulas.model import Model
 from ..._formulas.protection import show_where_used
 from ..._tables import Table
 from ..display import say
 from ..model_options import add_size_option, read_model
-from ..table_options import add_reader_options, read_columns
+from ..model_rows import ModelRows
+from ..table_options import add_reader_options
 
 # A spreadsheet runs a cell that starts with one of these signs, unless it is just a number.
 _RUNS = re.compile(r"(?!\s*[-+][\d.,' ]*(?:[eE][-+]?\d+)?%?\s*$)(?:\s*[-+=@]|[\t\r])")
@@ -28,26 +35,69 @@ def configure(parser: argparse.ArgumentParser) -> None:
     about = "a table with the columns that the formula reads, in any order; - is standard input"
     parser.add_argument("table", metavar="FILE", help=about)
     add_size_option(parser)
+    about = "for a model of classes, also write the probability of each"
+    parser.add_argument("--probabilities", action="store_true", help=about)
     add_reader_options(parser)
 
 
 def execute(arguments: argparse.Namespace) -> int:
     """Write CSV to standard output, with the prediction in the last column."""
     model = read_model(arguments)
-    table = read_columns(arguments.table, arguments, model.formula.variables)
-    predictions = model.formula.predict(table.values)
-    _warn(model.formula, table, predictions)
-    heading = f"predicted_{model.target_name}"
-    while heading in table.header:
-        heading += "_"
+    if arguments.probabilities and isinstance(model, Model):
+        raise InputError("--probabilities is for a model of classes.")
+    needed = model.variables if isinstance(model, ClassModel) else model.formula.variables
+    rows = ModelRows(
+        arguments.table, arguments, model, needed, keeps_gaps=not arguments.drop_incomplete
+    )
+    table, is_whole = rows.table, np.isnan(rows.table.values).sum(axis=1) == 0
+    columns = {name: values[is_whole] for name, values in rows.inputs(needed).items()}
+    if isinstance(model, ClassModel):
+        added = _classes(model, columns, table.lines[is_whole], arguments.probabilities)
+    else:
+        added = _quantities(model, columns, table.lines[is_whole])
+    if len(gaps := table.lines[~is_whole]):
+        say(
+            f"frugalgp: no prediction for {len(gaps):,} of the rows, which lack a value that the "
+            f"model needs, first on line {gaps[0]:,}."
+        )
+    _write(table, added, is_whole)
+    return 0
+
+
+def _quantities(model: Model, columns: Columns, lines: Ints) -> dict[str, list[Any]]:
+    predictions = _values(model.formula, columns, lines)
+    return {f"predicted_{model.target_name}": predictions.tolist()}
+
+
+def _classes(
+    model: ClassModel, columns: Columns, lines: Ints, with_probabilities: bool
+) -> dict[str, list[Any]]:
+    probabilities = softmax([_values(formula, columns, lines) for formula in model.formulas])
+    labels = list(map(label, model.classes))
+    likeliest = [labels[place] for place in probabilities.argmax(axis=1).tolist()]
+    added: dict[str, list[Any]] = {}
+    for name, column in zip(labels, probabilities.T, strict=True) if with_probabilities else ():
+        added[f"probability_{name}"] = column.tolist()
+    return added | {f"predicted_{model.target_name}": likeliest}
+
+
+def _write(table: Table, added: dict[str, list[Any]], is_whole: Flags) -> None:
+    """`added` has values for the rows that are whole."""
+    headings = list(table.header)
+    for heading in added:
+        while heading in headings:
+            heading += "_"
+        headings.append(heading)
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     writer = csv.writer(sys.stdout, lineterminator="\n")
     as_text = _for_terminal if sys.stdout.isatty() else _for_spreadsheet
-    writer.writerow(as_text([*table.header, heading]))
-    rows = zip(table.cells(), predictions.tolist(), strict=True)
-    writer.writerows([*as_text(cells), prediction] for cells, prediction in rows)
-    return 0
+    writer.writerow(as_text(headings))
+    results, blanks = zip(*added.values(), strict=True), [""] * len(added)
+    for cells, has_result in zip(table.cells(), is_whole, strict=True):
+        *numbers, last = next(results) if has_result else blanks
+        prediction = as_text([last]) if isinstance(last, str) else [last]
+        writer.writerow([*as_text(cells), *numbers, *prediction])
 
 
 def _for_spreadsheet(cells: Sequence[str]) -> Iterable[str]:
@@ -58,15 +108,17 @@ def _for_terminal(cells: Sequence[str]) -> Iterable[str]:
     return [_CONTROLS.sub("\ufffd", cell) for cell in _for_spreadsheet(cells)]
 
 
-def _warn(formula: Formula, table: Table, predictions: Doubles) -> None:
+def _values(formula: Formula, columns: Columns, lines: Ints) -> Doubles:
+    """The formula's value in each row, with a note of any that the user should doubt."""
+    predictions = evaluate(formula.nodes, columns, len(lines))
     if len(overflowed := np.flatnonzero(~np.isfinite(predictions))):
         say(
             f"frugalgp: the formula overflows in {len(overflowed):,} of the rows, "
-            f"first on line {table.lines[overflowed[0]]:,}."
+            f"first on line {lines[overflowed[0]]:,}."
         )
-    columns = dict(zip(formula.variables, table.values.T, strict=True))
     if (shown := Formula(show_where_used(formula.nodes, columns))) != formula:
         say(
             "frugalgp: some rows divide by zero, or take a root or logarithm out of range, where "
             f"no row that the model was made from did. They were computed as {shown}"
         )
+    return predictions

@@ -9,7 +9,8 @@ from ..._core.options import given
 from ..._core.settings import Execution, Settings
 from ..._run.arguments import ClusterOptions, ResumeOptions
 from ..._run.islands.migration import Migration
-from ..._run.run_and_resume import refuse_same_file, resume, saved_options
+from ..._run.outputs import refuse_same_file
+from ..._run.run_and_resume import resume, saved_options
 from ..flags import add_execution_flags, add_flags, flag
 from ..running import add_running_flags, run_and_report
 

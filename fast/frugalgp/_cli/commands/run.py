@@ -9,7 +9,8 @@ from ..._core.options import given, options_of
 from ..._core.problem import Problem, boolean_problem
 from ..._core.settings import Execution, Settings
 from ..._run.arguments import IslandOptions, RunOptions
-from ..._run.run_and_resume import refuse_same_file, run
+from ..._run.outputs import refuse_source
+from ..._run.run_and_resume import run
 from ..flags import add_define_flag, add_execution_flags, add_flags, flag, given_with_definitions
 from ..running import add_running_flags, run_and_report
 from ..table_options import add_table_options, read_problem
@@ -42,8 +43,8 @@ def execute(arguments: argparse.Namespace) -> int:
     if arguments.checkpoint_every is not None and arguments.checkpoint is None:
         raise InputError("--checkpoint-every needs --checkpoint, to say where to save.")
     problem = _built_in(arguments.problem, settings.seed)
-    refuse_same_file(
-        table=None if problem or arguments.problem == "-" else arguments.problem,
+    refuse_source(
+        None if problem else arguments.problem,
         checkpoint=arguments.checkpoint,
         log=None if arguments.log == "-" else arguments.log,
         formula=arguments.formula,

@@ -6,21 +6,26 @@ from pathlib import Path
 
 import numpy as np
 
-from ..._core.arrays import Ints
+from ..._core.arrays import Doubles, Ints
+from ..._core.categories import categories_in, label
 from ..._core.errors import InputError
+from ..._core.nodes import Columns, evaluate
 from ..._core.parsing import left_side
-from ..._core.problem import Problem
+from ..._core.problem import check_weights
+from ..._formulas.class_model import ClassModel, ClassScore, softmax
 from ..._formulas.formula import Formula
-from ..._formulas.model import Model, measure
-from ..._formulas.scores import score_fields
+from ..._formulas.model import Model
+from ..._formulas.scores import Score, score_fields
 from ..model_options import (
     add_size_option,
     check_out,
+    class_score_text,
     read_model,
     require_model_or_formula,
     score_text,
 )
-from ..table_options import add_table_options, read_columns, read_problem
+from ..model_rows import ModelRows
+from ..table_options import add_table_options, problem_of, read_all
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -41,54 +46,90 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     """Print a line for each formula."""
     require_model_or_formula(arguments)
-    if arguments.formula is None:
-        formulas, problem = _from_model(arguments)
+    if arguments.formula is not None:
+        _score_text(arguments)
+    elif arguments.out is not None:
+        raise InputError("--out saves a formula of your own, so it needs --formula.")
+    elif isinstance(model := read_model(arguments), ClassModel):
+        _score_classes(model, arguments)
     else:
-        formulas, problem = _from_text(arguments)
-    rows = len(problem.target)
-    for formula in formulas:
-        score = measure(formula, problem)
-        if arguments.json:
-            fields = {"size": formula.size, "rows": rows, **score_fields(score)}
-            print(json.dumps(fields | {"formula": formula.text()}))
-        else:
-            print(f"{score_text(score)} on {rows:,} rows, with {formula.size} nodes")
+        _score_model(model, arguments)
     return 0
 
 
-def _from_text(arguments: argparse.Namespace) -> tuple[list[Formula], Problem]:
+def _score_text(arguments: argparse.Namespace) -> None:
     if arguments.front or arguments.rows:
         raise InputError("--front and --rows are for a model, and do not go with --formula.")
-    Formula.parse(arguments.formula)  # a slip should not wait for a large table
+    # Parsed first, since a slip should not wait for a large table.
+    compared = categories_in(Formula.parse(arguments.formula).variables)
     check_out(arguments)
     arguments.target = arguments.target or left_side(arguments.formula)
-    problem = read_problem(arguments.table, arguments)
+    problem = problem_of(read_all(arguments.table, arguments, list(compared)), arguments)
     model = Model.of(arguments.formula, problem)
     if arguments.out is not None:
         model.save(arguments.out)
-    return [model.formula], problem
+    _show(model.formula, model.score, len(problem.target), arguments)
 
 
-def _from_model(arguments: argparse.Namespace) -> tuple[list[Formula], Problem]:
-    if arguments.out is not None:
-        raise InputError("--out saves a formula of your own, so it needs --formula.")
-    model = read_model(arguments)
+def _score_model(model: Model, arguments: argparse.Namespace) -> None:
     if arguments.front and (not model.front or arguments.size is not None):
         raise InputError("--front needs a model that has a front, and does not go with --size.")
     formulas = [entry.formula for entry in model.front] if arguments.front else [model.formula]
-    used = {name for formula in formulas for name in formula.variables}
-    # Rows are numbered as `fit` saw them, and any of its columns could have made one incomplete.
-    names = [name for name in model.names if name in used or arguments.rows]
+    used = list(dict.fromkeys(name for formula in formulas for name in formula.variables))
     target = arguments.target or model.target_name
-    wanted = list(dict.fromkeys([*names, target, *filter(None, [arguments.weight])]))
-    values = read_columns(arguments.table, arguments, wanted).values
-    weights = values[:, wanted.index(arguments.weight)] if arguments.weight else None
-    problem = Problem(values, values[:, wanted.index(target)], weights=weights, names=wanted)
-    if arguments.rows is None:
-        return formulas, problem
-    rows = _positions(model, arguments.rows, len(problem.target))
-    inputs, weights = problem.inputs[rows], problem.weights[rows]
-    return formulas, Problem(inputs, problem.target[rows], weights=weights, names=wanted)
+    # Rows are numbered as `fit` saw them, and any of its columns could have made one incomplete.
+    variables, others = model.names if arguments.rows else used, [target, *_weight(arguments)]
+    table = ModelRows(arguments.table, arguments, model, variables, others)
+    weights, rows = _counted(table, arguments)
+    if arguments.rows is not None:
+        rows = rows[_positions(model, arguments.rows, len(rows))]
+    columns, actual = _in_rows(table.inputs(used), rows), table.numbers(target)[rows]
+    for formula in formulas:
+        score = Score.of(actual, evaluate(formula.nodes, columns, len(rows)), weights[rows])
+        _show(formula, score, len(rows), arguments)
+
+
+def _score_classes(model: ClassModel, arguments: argparse.Namespace) -> None:
+    if arguments.front or arguments.rows:
+        raise InputError("--front and --rows do not go with a model of classes.")
+    target, used = arguments.target or model.target_name, model.variables
+    table = ModelRows(
+        arguments.table, arguments, model, used, _weight(arguments), labelled=[target]
+    )
+    weights, rows = _counted(table, arguments)
+    columns = _in_rows(table.inputs(used), rows)
+    probabilities = softmax([evaluate(each.nodes, columns, len(rows)) for each in model.formulas])
+    actual = table.codes(target, list(map(label, model.classes)))[rows]
+    score = ClassScore.of(actual, probabilities, weights[rows])
+    if arguments.json:
+        fields = {"size": model.size, "rows": len(rows), **vars(score)}
+        print(json.dumps(fields | {"formulas": [formula.text() for formula in model.formulas]}))
+    else:
+        print(f"{class_score_text(score)} on {len(rows):,} rows, with {model.size} nodes")
+
+
+def _show(formula: Formula, score: Score, rows: int, arguments: argparse.Namespace) -> None:
+    if arguments.json:
+        fields = {"size": formula.size, "rows": rows, **score_fields(score)}
+        print(json.dumps(fields | {"formula": formula.text()}))
+    else:
+        print(f"{score_text(score)} on {rows:,} rows, with {formula.size} nodes")
+
+
+def _weight(arguments: argparse.Namespace) -> list[str]:
+    return [arguments.weight] if arguments.weight else []
+
+
+def _counted(table: ModelRows, arguments: argparse.Namespace) -> tuple[Doubles, Ints]:
+    """Each row's weight, and the rows that have any."""
+    count = len(table.table.lines)
+    weights = table.numbers(arguments.weight) if arguments.weight else np.ones(count)
+    check_weights(weights)
+    return weights, np.flatnonzero(weights)
+
+
+def _in_rows(columns: Columns, rows: Ints) -> Columns:
+    return {name: values[rows] for name, values in columns.items()}
 
 
 def _positions(model: Model, kind: str, count: int) -> Ints:

@@ -8,6 +8,7 @@ from pathlib import Path
 from ..._core.errors import InputError
 from ..._core.settings import ENGINES, whole_number
 from ..._engine.engines import choose_engine
+from ..._run.outputs import refuse_checkpoint
 from ..._tools.trace.cases import Case, checked_case, read_cases, replay, typed_numbers, typed_plan
 from ..._tools.trace.recorder import record, seeded_plan
 from ..._tools.trace.steps import page
@@ -84,6 +85,7 @@ def _write_page(html: str, path: str) -> None:
     if path == "-":
         sys.stdout.buffer.write(html.encode())
         return
+    refuse_checkpoint(path, "page")
     try:
         Path(path).write_text(html, "utf-8")
     except OSError as error:

@@ -1,0 +1,84 @@
+"""`frugalgp fit --classes`: its options, and what it prints."""
+
+import argparse
+from contextlib import closing, nullcontext
+
+from .._core.categories import identity, label
+from .._core.errors import InputError
+from .._core.settings import Execution
+from .._fit.classes import ClassFitting
+from .._fit.fit_options import FitOptions
+from .._formulas.class_model import ClassModel
+from .display import Display, say
+from .model_options import class_score_text
+from .progress import duration
+from .running import hint_at_numba
+from .table_options import read_classes
+
+
+def add_class_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that `fit_classes` needs."""
+    add = parser.add_argument_group("classes").add_argument
+    add("--classes", action="store_true", help="the target holds labels: predict which one")
+    about = "balanced makes every class count the same; or give LABEL=WEIGHT, and repeat it"
+    add("--class-weight", action="append", default=[], metavar="balanced|LABEL=W", help=about)
+
+
+def wants_classes(arguments: argparse.Namespace) -> bool:
+    """Whether to call `fit_classes`."""
+    if arguments.class_weight and not arguments.classes:
+        raise InputError("--class-weight needs --classes.")
+    return bool(arguments.classes)
+
+
+def fit_classes(
+    arguments: argparse.Namespace, options: FitOptions, execution: Execution, display: Display
+) -> int:
+    """Search, save the model, and print its formulas."""
+    weights = _weights(arguments.class_weight)
+    earlier = None if arguments.start_model is None else ClassModel.load(arguments.start_model)
+    with closing(ClassFitting(options, execution)) as fitting:
+        problem, classes = read_classes(arguments.table, arguments)
+        if isinstance(weights, dict):
+            weights = {_class_named(name, classes): weight for name, weight in weights.items()}
+        hint_at_numba(execution)
+        with nullcontext() if arguments.quiet else display:
+            model = fitting.model(problem, classes, weights, earlier)
+        try:
+            if arguments.out is not None:
+                model.save(arguments.out)
+        finally:  # a failure to save must not lose the formulas, nor a closed pipe the model
+            if not arguments.quiet or fitting.signal is not None:
+                ending = "" if fitting.signal is None else ", and was told to stop"
+                say(f"The search took {duration(fitting.seconds)}{ending}.")
+            print(_report(model, len(problem.target)), flush=True)
+    if arguments.out is None:
+        say("To keep the model for `frugalgp predict`, pass --out MODEL.")
+    return 0 if fitting.signal is None else 128 + fitting.signal
+
+
+def _weights(entries: list[str]) -> str | dict[str, float] | None:
+    if entries in ([], ["balanced"]):
+        return "balanced" if entries else None
+    try:
+        return {name: float(weight) for name, weight in (e.rsplit("=", 1) for e in entries)}
+    except ValueError:
+        raise InputError("--class-weight takes balanced alone, or LABEL=WEIGHT.") from None
+
+
+def _class_named(name: str, classes: tuple[str, ...]) -> str:
+    for each in classes:
+        if identity(each) == identity(label(name)):
+            return each
+    known = ", ".join(map(repr, classes[:12]))
+    raise InputError(f"--class-weight: there is no class {name!r}. There are {known}.")
+
+
+def _report(model: ClassModel, rows: int) -> str:
+    if len(model.formulas) == 1:
+        rule = "The probability is 1/(1 + exp(-log_odds))."
+    else:
+        rule = "The class with the highest score is the likeliest."
+    return (
+        f"On the {rows:,} rows that were fitted: {class_score_text(model.score)}\n{rule}\n{model}"
+    )
