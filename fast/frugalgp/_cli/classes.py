@@ -38,6 +38,8 @@ def fit_classes(
     weights = _weights(arguments.class_weight)
     earlier = None if arguments.start_model is None else ClassModel.load(arguments.start_model)
     with closing(ClassFitting(options, execution)) as fitting:
+        if arguments.unit_entries:
+            raise InputError("--units goes with a target that is a quantity, not with --classes.")
         problem, classes = read_classes(arguments.table, arguments)
         if isinstance(weights, dict):
             weights = {_class_named(name, classes): weight for name, weight in weights.items()}

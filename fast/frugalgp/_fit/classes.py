@@ -95,17 +95,16 @@ class ClassFitting:
             overall = replace(progress, seconds=self.seconds, share=(done + progress.share) / count)
             return options.on_generation and options.on_generation(overall)
 
-        assert isinstance(options.start, tuple)
         own = replace(
             options,
             time_limit=max(seconds, _LEAST_SECONDS) if math.isfinite(seconds) else None,
-            start=options.start + (() if start is None else (start,)),
             on_generation=report,
         )
         fitting = Fitting(own, self._execution, log_odds=True)
         # Each keeps its handlers, so that a signal between two searches loses nothing.
         self._fittings.append(self._handlers.enter_context(closing(fitting)))
-        model = fitting.model(with_target(problem, (problem.target == code) + 0.0, problem.weights))
+        one_against_rest = with_target(problem, (problem.target == code) + 0.0, problem.weights)
+        model = fitting.model(one_against_rest, () if start is None else (start,))
         if not done:  # a first compile does not count
             self._waited = max(fitting.limits.seconds - seconds, 0)
         self._was_stopped |= model.search is not None and model.search.stop_reason == "callback"

@@ -57,7 +57,9 @@ class _ClassParameters(_Parameters):
 class _Estimator(BaseEstimator):  # type: ignore[misc]
     """What the two share."""
 
-    category: Sequence[str] = ()  # for the pickles of release 0.1.0
+    # The pickles of release 0.1.0 lack these.
+    category: Sequence[str] = ()
+    max_nesting = units = template = None
 
     def _validated(self, X: Any, *y: Any, reset: bool, **checks: Any) -> Any:
         """As `validate_data`, but text, categories, dates and masks are left for `Problem`."""
@@ -144,17 +146,17 @@ class SymbolicRegressor(RegressorMixin, _Estimator):  # type: ignore[misc]
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         """Search for a formula. Ctrl-C stores the best so far, then raises KeyboardInterrupt."""
         is_warm = self.warm_start and hasattr(self, "model_")
-        changes = {}
-        if is_warm and self.model_.search is not None:
-            changes = {"seed": self.model_.search.seed, "start": restarting_formulas(self.model_)}
-        with closing(Fitting(self._options(**changes), self._execution())) as fitting:
+        search = self.model_.search if is_warm else None
+        options = self._options() if search is None else self._options(seed=search.seed)
+        earlier = restarting_formulas(self.model_) if search else ()
+        with closing(Fitting(options, self._execution())) as fitting:
             name = getattr(y, "name", None)
             if y is not None and frames.holds_words(frames.as_array(y, "y")):
                 raise InputError(
                     "y holds text, not quantities. For classes, use SymbolicClassifier."
                 )
             X, y = self._validated(X, y, reset=not is_warm, y_numeric=True)
-            self.model_ = fitting.model(self._problem(X, y, sample_weight, name))
+            self.model_ = fitting.model(self._problem(X, y, sample_weight, name), earlier)
         self.formula_ = self.model_.formula
         if (caught := fitting.limits.signals.first) is not None:  # it was for our caller, too
             signal.raise_signal(caught)

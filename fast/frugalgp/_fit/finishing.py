@@ -18,7 +18,8 @@ from .choice import Entry, Ranking, cost_of
 from .fit_options import FitOptions
 from .guesses import mean_of
 from .island import News
-from .language import Language, nesting
+from .functions import nesting
+from .language import Language
 from .noise import Noise
 from .parametrised import Parametrised
 from .polish import polish, round_constants, standard_errors

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 
 from .._core.errors import InputError
 from .._core.function import Function
-from .._core.nodes import Nodes
+from .._core.nodes import Nodes, variables
 from .._core.options import like, option, real, validate, whole
 from .._core.primitives import PRIMITIVES
-from .._core.problem import Problem
+from .._core.problem import Problem, with_frame_names
 from .._core.settings import Execution, Loss, Settings
-from .._formulas.formula import Formula, require_columns
+from .._formulas.columns import require_columns
+from .._formulas.formula import Formula
 from .._run.arguments import Hooks, IslandOptions, RunOptions
+from .functions import can_write
 
 FUNCTIONS = (
     *("add", "sub", "mul", "div", "sqrt", "square", "exp", "log", "sin", "cos"),
@@ -126,15 +128,22 @@ class FitOptions(Hooks, SearchOptions):
                     "Give it as a formula to Function.define, or use run."
                 )
 
-    def starts(self, names: Sequence[str]) -> tuple[Nodes, ...]:
-        """The starting formulas, for a table with these input columns."""
+    def starts(self, problem: Problem, earlier: Sequence[Formula]) -> list[Nodes]:
+        """The formulas to start from: `start`, and those `earlier` that `functions` can write."""
         assert isinstance(self.start, tuple)
-        formulas = [f if isinstance(f, Formula) else Formula.parse(f, names) for f in self.start]
-        for formula in formulas:
-            require_columns(formula.variables, names)
-            if formula.size > _LARGEST_FORMULA:
-                raise InputError(f"A starting formula may have at most {_LARGEST_FORMULA:,} nodes.")
-        return tuple(formula.nodes for formula in formulas)
+        formulas = [
+            each if isinstance(each, Formula) else Formula.parse(each, problem.names)
+            for each in (*self.start, *filter(self._can_write, earlier))
+        ]
+        if any(formula.size > _LARGEST_FORMULA for formula in formulas):
+            raise InputError(f"A starting formula may have at most {_LARGEST_FORMULA:,} nodes.")
+        starts = [with_frame_names(formula.nodes, problem) for formula in formulas]
+        for nodes in starts:
+            require_columns(variables(nodes), problem.names)
+        return starts
+
+    def _can_write(self, formula: Formula) -> bool:
+        return self.template is None and can_write(formula.nodes, self.functions)
 
     @property
     def seconds(self) -> float:

@@ -1,6 +1,6 @@
 """`fit`: from a table to a model."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
 from functools import partial
 
@@ -11,7 +11,7 @@ from .._core.errors import InputError
 from .._core.float_mode import standard_arithmetic
 from .._core.nodes import Nodes, printed_size
 from .._core.options import takes
-from .._core.problem import Problem
+from .._core.problem import Problem, with_frame_names
 from .._core.settings import Execution, Loss, Settings
 from .._formulas.algebra import simplify
 from .._formulas.formula import Formula
@@ -77,20 +77,23 @@ class Fitting:
         self._has_waited = False
 
     @standard_arithmetic()
-    def model(self, problem: Problem) -> Model:
-        """Guess, search and choose."""
+    def model(self, problem: Problem, earlier: Sequence[Formula] = (), units: Mapping[str, str] | None = None) -> Model:
+        """Guess, search and choose. `earlier` formulas are starts, if the options allow them.
+
+        `units` stand in for the options' own, for a caller who learns them from the table.
+        """
         options = self._options
         if problem.kind != "regression":
             raise InputError(f"fit is for regression, and this problem is {problem.kind}. Use run.")
         Alphabet.of(Settings(functions=tuple(options.functions)), problem.names[:1])  # to check them
-        starts, template = options.starts(problem.names), None
+        starts, template = options.starts(problem, earlier), None
         if options.template is not None:
             template = Template.parse(options.template, problem, options.functions)
         # Candidates overflow all the time, and then simply lose.
         with np.errstate(all="ignore"):
             split = Split.of(problem, options, holds_out=template is None or bool(template.parts))
-            units = self._units(problem, template)
-            language = Language(split.fitted, options.functions, options.max_nesting, units, template)
+            dimensions = self._dimensions(units or options.units, problem, template)
+            language = Language(split.fitted, options.functions, options.max_nesting, dimensions, template)
             finisher = Finisher(split, language, options, self._loss, self._stages)
             first: list[Nodes] = []
             with self._stages.first_formulas():
@@ -109,6 +112,7 @@ class Fitting:
             front=outcome.front,
             chosen=outcome.chosen,
             constants=outcome.constants,
+            _reading=problem._reading,
             search=Search(
                 seed=options.seed,
                 generations=max(generation, 0),
@@ -123,10 +127,13 @@ class Fitting:
         """Give the signals back to their earlier handlers."""
         self._handlers.close()
 
-    def _units(self, problem: Problem, template: Template | None) -> Units | None:
-        if not self._options.units:
+    def _dimensions(self, given: Mapping[str, str] | None, problem: Problem, template: Template | None) -> Units | None:
+        if not given:
             return None
-        units = Units.parse(self._options.units, problem.names, problem.target_name)
+        names = with_frame_names(tuple(name for name in given if name != problem.target_name), problem)
+        renamed = dict(zip((name for name in given if name != problem.target_name), map(str, names), strict=True))
+        given = {renamed.get(name, name): unit for name, unit in given.items()}
+        units = Units.parse(given, problem.names, problem.target_name)
         if template is None and not units.can_make_target(problem.names):
             units.target = None
             self._options.notify(

@@ -13,6 +13,7 @@ from .._core.nodes import Leaf, Nodes, Op, fold, joined, printed_size, variables
 from .._formulas.protection import show_everywhere
 from .._formulas.sums import total, write_sum
 from .features import Feature, features_of, scale_of
+from .functions import nesting
 from .parametrised import Parametrised, own_name
 from .programs import Program, packed_programs, program_of
 from .rows import Rows
@@ -31,11 +32,6 @@ _Node: TypeAlias = tuple[int, int, float, Sequence["_Node"]]  # kind, which, num
 
 _OTHERS = ("min", "max", "less", "if")
 _MOST_ZEROS = 0.1  # as a share of a column that counts as positive
-
-
-def nesting(nodes: Nodes) -> int:
-    """How deep a formula's calls go. A power is no call, but a square root is."""
-    return fold(nodes, lambda _: 0, lambda op, *depths: max(depths) + op.symbol.isidentifier())
 
 
 @dataclass(frozen=True)

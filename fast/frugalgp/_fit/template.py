@@ -1,6 +1,7 @@
 """The form that a user gives a formula: constants to fit, and parts to search for."""
 
 import math
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
@@ -9,7 +10,7 @@ from .._core.errors import InputError
 from .._core.function import Function
 from .._core.nodes import Leaf, Nodes, Op, fold, joined, variables
 from .._core.parsing import parse, unknown_calls
-from .._core.problem import Problem
+from .._core.problem import Problem, with_frame_names
 from .._core.quoting import quote
 from .parametrised import Parametrised, own_name
 
@@ -43,6 +44,10 @@ class Template:
             nodes = fold(parse(text, problem.names, calls), lambda leaf: (leaf,), apply)
         except InputError as error:
             raise InputError(f"In the template: {error}") from None
+        numbered = tuple(name for name in variables(nodes) if re.fullmatch(r"x\d+", name))
+        if not set(variables(nodes)) & set(problem.names):  # or else x0 is a constant
+            columns = dict(zip(numbered, with_frame_names(numbered, problem), strict=True))
+            nodes = tuple(columns.get(n, n) if isinstance(n, str) else n for n in nodes)
         names = [name for name in variables(nodes) if name not in problem.names]
         parts = tuple(op for op in calls.values() if op in nodes)
         _check(names, parts, problem)

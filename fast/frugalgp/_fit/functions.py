@@ -1,0 +1,35 @@
+"""Which formulas a choice of functions can write."""
+
+from collections.abc import Sequence
+
+from .._core.function import Function
+from .._core.nodes import Nodes, Op, fold, joined
+
+# Any formula may scale and add its terms. A magnitude is only ever a protection.
+_ALWAYS = (Op.ADD, Op.SUB, Op.NEG, Op.MUL, Op.ABS)
+_NAMES = {Op.PDIV: "div", Op.PLOG: "log"}
+
+
+def can_write(nodes: Nodes, functions: Sequence[str | Function]) -> bool:
+    """Whether the formula calls nothing but these functions, and what they are defined by."""
+    names = {each for each in functions if isinstance(each, str)}
+    for each in functions:
+        if isinstance(each, Function):
+            body = each.fold([("x",)] * each.arity, lambda value: (value,), joined)
+            names |= {_NAMES.get(node, node.name) for node in body if isinstance(node, Op)}
+    names |= {"div"} if "inv" in names else set()
+    names |= {"pow"} if {"exp", "log"} <= names else set()
+    names |= {"sqrt"} if "pow" in names else set()
+    for previous, node in zip((None, *nodes), nodes, strict=False):
+        if node is Op.POW and isinstance(previous, float) and previous % 0.5 == 0:
+            if previous % 1 and "sqrt" not in names:
+                return False
+        elif isinstance(node, Op) and node not in _ALWAYS:
+            if _NAMES.get(node, node.name) not in names:
+                return False
+    return True
+
+
+def nesting(nodes: Nodes) -> int:
+    """How deep a formula's calls go. A power is no call, but a square root is."""
+    return fold(nodes, lambda _: 0, lambda op, *depths: max(depths) + op.symbol.isidentifier())
