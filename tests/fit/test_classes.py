@@ -14,7 +14,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from frugalgp import ClassModel, InputError, Problem, SymbolicClassifier, SymbolicRegressor
 from frugalgp._fit import classes
 
-QUICK = "--generations 0 --population 10 --max-nodes 9 --engine numpy"
+QUICK = "--generations 0 --population 10 --max-nodes 9"
 SAMPLE = Path(__file__).parents[1] / "formulas" / "model-v2-classes.json"
 PLACE = np.arange(30) % 3
 X = pd.DataFrame(
@@ -24,7 +24,7 @@ X = pd.DataFrame(
 
 
 def quick(kind=SymbolicClassifier, **options):
-    small = {"generations": 0, "population": 10, "max_nodes": 9, "engine": "numpy"}
+    small = {"generations": 0, "population": 10, "max_nodes": 9}
     return kind(**small | {"random_state": 0} | options)
 
 

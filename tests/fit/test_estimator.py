@@ -23,9 +23,7 @@ ROUGH = np.sin(3 * X["E"]) * X["flow rate"] + X["E"] ** 3
 
 
 def quick(**options):
-    return SymbolicRegressor(
-        **{"generations": 1, "population": 20, "engine": "numpy", "random_state": 0} | options
-    )
+    return SymbolicRegressor(**{"generations": 1, "population": 100, "random_state": 0} | options)
 
 
 @parametrize_with_checks([quick(max_nodes=20)])
@@ -75,11 +73,11 @@ def test_a_warm_start_refuses_other_columns():
 
 @pytest.mark.skipif(os.name != "posix", reason="sends itself a signal")
 def test_ctrl_c_leaves_it_fitted_and_still_interrupts_the_caller():
-    calls = []
+    calls, earlier = [], signal.getsignal(signal.SIGINT)
 
     def loss(target, predicted, weights):
-        calls.append(None)
-        if len(calls) == 1000:  # well after the first guesses
+        calls.extend([None] * (signal.getsignal(signal.SIGINT) != earlier))  # once it searches
+        if len(calls) == 1:
             os.kill(os.getpid(), signal.SIGINT)
         return np.mean((target - predicted) ** 2)
 

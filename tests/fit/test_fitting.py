@@ -8,7 +8,6 @@ import re
 import signal
 import sys
 import threading
-import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -17,18 +16,16 @@ import pytest
 
 from frugalgp import Execution, Formula, InputError, Problem, fit
 from frugalgp._core import float_mode
-from frugalgp._engine.engines import open_population
-from frugalgp._fit import on_islands, rounds
 from frugalgp._fit.fit_options import FitOptions
 from frugalgp._fit.rows import Split
-from frugalgp._fit.task import Task
 
+ONE_THREAD = Execution(threads=1)
 NUMPY = Execution(engine="numpy", threads=1)
 SHARED = Path(__file__).parents[3] / "shared" / "data"
 
 
-def quick_fit(problem, execution=NUMPY, **options):
-    return fit(problem, execution, **{"generations": 3, "population": 40} | options)
+def quick_fit(problem, execution=ONE_THREAD, **options):
+    return fit(problem, execution, **{"generations": 4, "population": 200} | options)
 
 
 def generated(text, rows=60, noise=0.0, low=-2, high=2, seed=0):
@@ -50,7 +47,7 @@ ROUGH = generated("a*b + sin(3*c) + exp(a)/(2 + c**2)", noise=0.1)
     ("law", "low"), [("3*a*b + sin(a)", -2), ("2.5*sqrt(a**3/b)", 0.5), ("7 - 2*c", -2)]
 )
 def test_an_exact_law_comes_out_in_its_natural_form(law, low):
-    model = quick_fit(generated(law, low=low), generations=8, population=150)
+    model = quick_fit(generated(law, low=low), generations=20)
     assert model.formula.text() == law
 
 
@@ -155,44 +152,12 @@ def test_every_score_is_what_predict_gives_on_its_rows():
         check(entry.held_out, model.of_size(entry.size), held_out)
 
 
-def test_the_engine_never_sees_a_held_out_row_or_its_repeat():
+def test_the_search_never_sees_a_held_out_row_or_its_repeat():
     problem = Problem(np.tile(ROUGH.inputs, (2, 1)), np.tile(ROUGH.target, 2))
     split = Split.of(problem, FitOptions())
-    seen = Task(split.fitted, FitOptions(), ()).problem.target
+    seen = split.fitted.target
     assert len(seen) == 48
     assert not set(seen) & set(problem.target[split.held_out.positions])
-
-
-def test_a_tree_that_appears_early_and_is_lost_is_still_on_the_front(monkeypatch):
-    law = "a**5*b**3*c**3"
-    options, bests = FitOptions(generations=3, population=40), []
-
-    class Forgetful:
-        """Holds the law in generation 1 alone."""
-
-        def __init__(self, problem, settings, **rest):
-            task = Task(
-                Split.of(generated(law), options).fitted, options, (Formula.parse(law).nodes,)
-            )
-            self.held = open_population(problem, settings, **rest)
-            self.lucky = open_population(problem, task.settings(0, scouting=False), **rest)
-
-        def advance(self, should_stop):
-            self.shown = self.lucky if len(bests) == 1 else self.held
-            self.shown.advance(should_stop)
-            bests.append(self.shown.fitness.min())
-
-        def close(self):
-            self.held.close()
-            self.lucky.close()
-
-        def __getattr__(self, name):
-            return getattr(self.shown, name)
-
-    monkeypatch.setattr(on_islands, "open_population", Forgetful)
-    model = quick_fit(generated(law))
-    assert bests[1] < 1e-10 < 0.1 < bests[-1]
-    assert min(entry.fitted.rmse for entry in model.front) < 1e-12
 
 
 def test_a_law_gains_the_constant_that_its_shape_lacked():
@@ -211,19 +176,6 @@ def test_only_the_given_functions_are_used():
     assert not re.search(r"[a-z]\(|\*\*\d\.", " ".join(str(entry.formula) for entry in model.front))
 
 
-@pytest.mark.parametrize("limits", [{"generations": 10**9}, {"time_limit": math.inf}])
-def test_a_search_with_no_end_in_sight_gets_past_scouting(limits, monkeypatch):
-    monkeypatch.setattr(rounds, "_MOST_FIRST_SCOUTING", 3)
-    sizes = []
-
-    def note(progress):
-        sizes.append(progress.best_nodes)
-        return progress.best_nodes > 25 or len(sizes) == 60
-
-    fit(ROUGH, NUMPY, population=30, on_generation=note, **limits)
-    assert sizes[-1] > 25
-
-
 def test_a_starting_formula_has_its_constants_fitted():
     model = quick_fit(generated("4*exp(0.7*a)*sin(2.5*b)"), start=["exp(0.5*a)*sin(2.3*b)"])
     assert model.formula.text() == "4*exp(0.7*a)*sin(2.5*b)"
@@ -233,14 +185,18 @@ def test_a_starting_formula_has_its_constants_fitted():
     "execution",
     [
         Execution(engine="numpy", threads=3),
-        Execution(engine="reference", threads=2),
+        pytest.param(Execution(engine="reference", threads=2), marks=pytest.mark.slow),
         Execution(scheme="shared"),
-        pytest.param(Execution(engine="jit", threads=4), marks=pytest.mark.slow),
     ],
 )
 def test_generations_and_a_seed_fix_the_model_on_any_engine_and_threads(execution):
-    options = {"generations": 32, "population": 12, "seed": 5, "max_nodes": 30}
-    assert fit(ROUGH, execution, **options) == fit(ROUGH, NUMPY, **options)
+    options = {"generations": 1, "population": 130, "seed": 5, "max_nodes": 20}
+    assert fit(ROUGH, execution, **options) == fit(ROUGH, ONE_THREAD, **options)
+
+
+def test_threads_do_not_change_a_long_search():
+    options = {"generations": 30, "seed": 5}
+    assert fit(ROUGH, Execution(threads=3), **options) == fit(ROUGH, ONE_THREAD, **options)
 
 
 @contextmanager
@@ -290,23 +246,19 @@ def test_a_python_loss_may_be_negative():
     assert model.score.r2 > 0.9999
 
 
-@pytest.mark.parametrize("engine", ["numpy", pytest.param("jit", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("while_evolving", [False, True])
-def test_a_loss_that_raises_on_its_100th_call_on_4_threads_raises_from_fit(engine, while_evolving):
-    calls, generations, lock = [], [], threading.Lock()
+def test_a_loss_that_raises_on_its_100th_call_on_4_threads_raises_from_fit(while_evolving):
+    calls, generations = [], []
 
     def loss(target, predicted, weights):
-        with lock:
-            calls.extend([None] if generations or not while_evolving else [])
-            if len(calls) == 100:
-                raise ZeroDivisionError("the 100th call")
+        calls.extend([None] if generations or not while_evolving else [])
+        if len(calls) == 100:
+            raise ZeroDivisionError("the 100th call")
         return float(np.mean((target - predicted) ** 2))
 
     threads = threading.active_count()
-    with pytest.raises(ZeroDivisionError, match="the 100th call") as caught:
-        execution = Execution(engine=engine, threads=4)
-        quick_fit(ROUGH, execution, loss=loss, population=150, on_generation=generations.append)
-    assert not while_evolving or "advance" in [entry.name for entry in caught.traceback]
+    with pytest.raises(ZeroDivisionError, match="the 100th call"):
+        quick_fit(ROUGH, Execution(threads=4), loss=loss, on_generation=generations.append)
     assert threading.active_count() == threads
 
 
@@ -323,9 +275,9 @@ def test_ctrl_c_keeps_the_best_so_far():
 
 def test_progress_is_in_the_targets_units_and_can_stop_the_search():
     seen = []
-    problem = generated("1000*(a*b + sin(3*c))")
+    problem = generated("1000*(a*b + sin(3*c))", noise=200)
     model = quick_fit(problem, on_generation=lambda p: seen.append(p) or p.generation == 1)
-    assert ([p.share for p in seen], model.search.stop_reason) == ([0.25, 0.5], "callback")
+    assert ([p.share for p in seen], model.search.stop_reason) == ([0.2, 0.4], "callback")
     assert 1e4 < seen[1].best_loss <= seen[0].best_loss < np.var(problem.target) * 1.5
 
 
@@ -339,14 +291,13 @@ def test_a_limit_too_short_for_a_generation_still_gives_a_model():
     assert (model.search.stop_reason, model.score.r2) == ("time-limit", pytest.approx(1))
 
 
-@pytest.mark.slow
-def test_a_million_rows_give_a_usable_model_on_time():
-    problem = generated("a*b + 2*c", rows=1_000_000, noise=0.1)
-    fit(ROUGH, generations=0)  # compiling does not count
-    start = time.monotonic()
-    model = fit(problem, time_limit=2)
-    assert time.monotonic() - start < 4  # on an idle machine, under 2
-    assert r2(problem.target, model.predict(problem.inputs)) > 0.99
+def test_a_long_table_is_searched_by_a_sample_but_fitted_and_scored_whole():
+    problem = generated("a*b + 2.37*c", rows=100_000, noise=0.1)
+    model = quick_fit(problem, max_rows=100)
+    errors = model.predict(problem.inputs) - problem.target
+    assert len(model.search.fitted_rows) == 100
+    assert model.score.rmse == pytest.approx(np.sqrt(np.mean(errors**2)), rel=1e-12)
+    assert model.predict([[0, 0, 1]]) == pytest.approx([2.37], abs=0.001)
 
 
 @pytest.mark.slow
@@ -356,7 +307,7 @@ def test_measured_tables_are_predicted_as_well_as_by_operon(name, operon):
         pytest.skip(f"{path} is absent")
     table = np.loadtxt(path, delimiter=",", skiprows=1)
     test = np.arange(len(table)) % 4 == 3
-    model = fit(Problem(table[~test, :-1], table[~test, -1]), generations=200)
+    model = fit(Problem(table[~test, :-1], table[~test, -1]), generations=20)
     assert model.formula.size <= 100
     assert r2(table[test, -1], model.predict(table[test, :-1])) > operon
 

@@ -3,19 +3,17 @@
 import numpy as np
 import pytest
 
-from frugalgp import Execution, Formula, Problem, Settings
-from frugalgp._core.alphabet import Alphabet
+from frugalgp import Formula, Problem
 from frugalgp._core.nodes import Op, evaluate
-from frugalgp._engine.engines import open_population
 from frugalgp._fit.choice import Ranking
-from frugalgp._fit.constants import snap
-from frugalgp._fit.extrapolation import Probes, find_poles
+from frugalgp._fit.extrapolation import Probes, pole_penalty
 from frugalgp._fit.fit_options import FUNCTIONS, FitOptions
+from frugalgp._fit.language import Language
+from frugalgp._fit.noise import Noise
 from frugalgp._fit.objective import Objective
-from frugalgp._fit.polish import free_constants, jacobian, polish, round_constants, with_constants
+from frugalgp._fit.parametrised import Parametrised
+from frugalgp._fit.polish import jacobian, polish, round_constants
 from frugalgp._fit.rows import Rows, Split
-from frugalgp._fit.task import Task
-from frugalgp._fit.terms import Terms
 from frugalgp._formulas.algebra import simplify
 
 RANDOM = np.random.default_rng(0)
@@ -31,6 +29,10 @@ COLUMNS = {
 
 def nodes_of(text):
     return Formula.parse(text).nodes
+
+
+def form_of(text):
+    return Parametrised.of(nodes_of(text))
 
 
 def rows_of(text, noise=0.0):
@@ -81,13 +83,7 @@ def test_simplifying_gives_the_short_form(text, short):
     assert Formula(simplify(nodes_of(text), COLUMNS)).text() == short
 
 
-def test_expanding_lets_products_of_sums_cancel():
-    nodes = nodes_of("(a + 1)*(x + 2) - 2*a - x")
-    assert Formula(simplify(nodes, COLUMNS, expand=True)).text() == "a*x + 2"
-
-
-@pytest.mark.parametrize("expand", [False, True])
-def test_simplifying_keeps_the_value_in_every_row(expand):
+def test_simplifying_keeps_the_value_in_every_row():
     random = np.random.default_rng(2)
     compared = 0
     for _ in range(500):
@@ -95,7 +91,7 @@ def test_simplifying_keeps_the_value_in_every_row(expand):
         before = evaluate(nodes, COLUMNS, 40)
         nudged = evaluate(nodes, {name: v * (1 + 1e-13) for name, v in COLUMNS.items()}, 40)
         if np.abs(before).max() < 1e6 and np.allclose(before, nudged, rtol=1e-9):
-            after = evaluate(simplify(nodes, COLUMNS, expand=expand), COLUMNS, 40)
+            after = evaluate(simplify(nodes, COLUMNS), COLUMNS, 40)
             assert after == pytest.approx(before, rel=1e-6, abs=1e-6), Formula(nodes)
             compared += 1
     assert compared > 400
@@ -108,78 +104,50 @@ def test_constants_that_would_overflow_are_left_unfolded():
 
 def test_slopes_match_differences_for_every_operator():
     text = "sqrt(1.1*x) - abs(x + 0.2)*exp(-(0.3*a)) + log(x - 0.4)/sin(0.5*a) + (0.6*a)**1.7"
-    nodes = nodes_of(text + " + cos(0.8*x)**2 + pdiv(0.9*a, 1.2*z) + plog(1.3*z)")
-    rows, positions = rows_of("a"), free_constants(nodes)
-    assert len(positions) == 11
-    for position, slopes in zip(positions, jacobian(nodes, positions, rows), strict=True):
-        up, down = (with_constants(nodes, [position], [nodes[position] + h]) for h in (1e-7, -1e-7))
-        assert slopes == pytest.approx((rows.predict(up) - rows.predict(down)) / 2e-7, 1e-4, 1e-6)
+    form = form_of(text + " + cos(0.8*x)**2 + pdiv(0.9*a, 1.2*z) + plog(1.3*z)")
+    rows, values = rows_of("a"), np.array(list(form.values.values()))
+    [(_, slopes)] = jacobian(form, rows)
+    assert len(slopes) == 11
+    for nudge, found in zip(1e-7 * np.diag(values), slopes, strict=True):
+        up, down = (rows.predict(form.with_values(values + h).formula()) for h in (nudge, -nudge))
+        assert found == pytest.approx((up - down) / 2e-7, 1e-4, 1e-6)
 
 
 def test_polishing_finds_constants_inside_functions_and_rounding_shortens_them():
     objective = Objective(rows_of("2.5*sin(1.25*x) + 300/(b + 40)"), "squared")
-    nodes = polish(nodes_of("2*sin(1.1*x) + 200/(b + 1)"), objective, 30)
-    assert Formula(round_constants(nodes, objective)).text() == "2.5*sin(1.25*x) + 300/(b + 40)"
+    form = round_constants(polish(form_of("2*sin(1.1*x) + 200/(b + 1)"), objective, 30), objective)
+    assert Formula(form.formula()).text() == "2.5*sin(1.25*x) + 300/(b + 40)"
 
 
 @pytest.mark.parametrize("loss", ["absolute", lambda y, p, w: np.abs(y - p).mean()])
 def test_polishing_follows_the_loss_past_an_outlier(loss):
     rows = rows_of("2*x + 1")
     rows.target[0] += 100
-    objective = Objective(rows, loss)
-    nodes = polish(Terms([("x",)], objective).formula(), objective, 30)
-    assert [node for node in nodes if isinstance(node, float)] == pytest.approx([2, 1], abs=0.05)
-
-
-def test_snapping_removes_what_noise_put_in_and_no_more():
-    objective = Objective(rows_of("3*x*a**1.5 + 0.5", noise=0.001), "squared")
-    nodes = polish(nodes_of("3*(x + 0.1)*a**1.4 + 0.01*b + 1"), objective, 30)
-    assert Formula(snap(nodes, objective, lambda: False)).text(2) == "3*a**1.5*x + 0.5"
-
-
-def test_terms_are_added_and_dropped_by_what_they_explain():
-    objective = Objective(rows_of("5*a + sin(x)"), "squared")
-    terms = Terms(map(nodes_of, ["b", "sin(x)", "a", "2", "exp(b)"]), objective)
-    assert terms.terms == [nodes_of(text) for text in ("b", "sin(x)", "a")]
-    assert terms.without_weakest().terms == [nodes_of("sin(x)"), ("a",)]
-    assert terms.strongest(5).terms == [("a",), nodes_of("sin(x)")]
+    form = polish(form_of("3*x + 3.5"), Objective(rows, loss), 30)
+    assert list(form.values.values()) == pytest.approx([2, 1], abs=0.05)
 
 
 @pytest.mark.parametrize(
     "text",
     [
         "3*sin(t - 1003)*a**3 - sqrt(b)/(a + 0.5)",
-        "pdiv(a, z) + plog(z) + abs(x - 1)",
         "a**0.3*exp(-x) + a**1.5*b + a**x",
     ],
 )
-def test_a_starting_formula_survives_the_trip_through_the_engine(text):
-    task = Task(rows_of(text), FitOptions(population=1), (nodes_of(text),))
-    settings = task.settings(0, scouting=False)
-    population = open_population(task.problem, settings, Execution(engine="reference"))
-    population.advance(lambda: False)
-    assert population.fitness[0] < 1e-9
-    population.close()
-    objective = Objective(task.rows, "squared")
-    terms = Terms.of(task.terms(settings.initial_trees[0], settings), objective)
-    assert objective(terms.formula()) < 1e-9
-
-
-def test_a_starting_formula_loses_the_terms_that_the_functions_cannot_write():
-    functions = tuple(name for name in FUNCTIONS if name != "sin")
-    task = Task(rows_of("a"), FitOptions(functions=functions), (nodes_of("sin(x) + a"),))
-    first_leaf = Alphabet.of(Settings(functions=functions), tuple(COLUMNS)).first_leaf
-    assert task.settings(0, scouting=False).initial_trees == (bytes([first_leaf]),)
+def test_a_formula_survives_the_trip_through_the_searchs_trees(text):
+    language = Language(rows := rows_of(text), FUNCTIONS, None, None, None)
+    nodes = language.form(*language.read(nodes_of(text))).formula()
+    assert rows.predict(nodes) == pytest.approx(rows.target, rel=1e-9)
 
 
 def test_a_formula_with_a_pole_between_the_rows_loses_to_a_tame_one():
     x = np.delete(np.linspace(0, 10, 101), range(47, 54))
     y = x + 0.01 / (x - 5) + 0.02 * np.sin(1000 * x)
-    options = FitOptions()
-    ranking = Ranking(Split.of(Problem(x, y, names=["x"]), options), options)
-    tame, wild = ranking.enter(nodes_of("x")), ranking.enter(nodes_of("x + 0.01/(x - 5)"))
-    assert wild.fitted < tame.fitted
-    assert ranking.favourites(1) == [tame]
+    split = Split.of(Problem(x, y, names=["x"]), FitOptions())
+    ranking = Ranking(split, "squared", Noise(y.std()), 0, lambda _: True, lambda: None)
+    tame, wild = ranking.enter(form_of("x")), ranking.enter(form_of("x + 0.01/(x - 5)"))
+    assert wild.loss < tame.loss
+    assert ranking.favourites() == [tame, wild]
 
 
 @pytest.mark.parametrize(
@@ -191,13 +159,11 @@ def test_a_formula_with_a_pole_between_the_rows_loses_to_a_tame_one():
         ("x/(x**2 + 1) + log(a) + sqrt(x)", False),
     ],
 )
-def test_a_pole_is_found_by_a_change_of_sign_and_can_be_removed(text, has_pole):
-    poles = find_poles(nodes_of(text), COLUMNS)
-    assert (poles.penalty > 0) == (poles.removed != nodes_of(text)) == has_pole
-    assert find_poles(poles.removed, COLUMNS).penalty == 0
+def test_a_pole_is_found_by_a_change_of_sign(text, has_pole):
+    assert (pole_penalty(nodes_of(text), COLUMNS) > 0) == has_pole
 
 
 def test_probes_find_wild_values_between_the_rows():
     x = np.delete(np.linspace(0, 10, 101), range(47, 54))
-    probes = Probes(Objective(Rows({"x": x}, x, np.ones(94), np.arange(94)), "squared"), 0)
+    probes = Probes(Rows({"x": x}, x, np.ones(94), np.arange(94)), 0)
     assert probes.risk(nodes_of("x")) == 0 < probes.risk(nodes_of("x + 99*exp(-99*(x - 5)**2)"))

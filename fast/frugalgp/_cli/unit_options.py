@@ -17,7 +17,15 @@ def add_units_flag(add: Callable[..., object]) -> None:
         "a column's unit, such as v=m/s, which every formula then respects. Repeat it, or list "
         f"several with commas. `--units {_FROM_THE_TABLE}` takes the row of units under the header"
     )
-    add("--units", dest="unit_entries", action="append", type=_entries, default=[], metavar="COLUMN=UNIT", help=about)
+    add(
+        "--units",
+        dest="unit_entries",
+        action="append",
+        type=_entries,
+        default=[],
+        metavar="COLUMN=UNIT",
+        help=about,
+    )
 
 
 def units_for(table: Table, arguments: argparse.Namespace) -> dict[str, str]:
@@ -31,7 +39,10 @@ def units_for(table: Table, arguments: argparse.Namespace) -> dict[str, str]:
     for name, unit in (entry.rsplit("=", 1) for entry in entries if entry != _FROM_THE_TABLE):
         units[table.header[find_column(arguments.table, name.strip(), table.header)]] = unit
     used = set(table.names) - set(table.categories)
-    used.discard(arguments.weight and table.names[find_column(arguments.table, arguments.weight, table.names)])
+    used.discard(
+        arguments.weight
+        and table.names[find_column(arguments.table, arguments.weight, table.names)]
+    )
     return {name: unit for name, unit in units.items() if name in used}
 
 

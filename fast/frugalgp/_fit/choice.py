@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
 from .._core.nodes import Nodes, Op, printed_size
 from .._core.settings import Loss
 from .._formulas.formula import Formula
@@ -13,14 +11,15 @@ from .._formulas.model import Candidate
 from .._formulas.protection import hide, show_where_used
 from .._formulas.scores import Score
 from .extrapolation import Probes, pole_penalty
-from .island import T
 from .noise import Noise
-from .objective import Objective
+from .objective import LOG_ODDS, Objective
 from .parametrised import Parametrised
 from .rows import Split
 from .search.grammar import CALL_COST, FREE_NUMBER, SQUARE_COST
 
+PRICE = 2.5  # of a unit of cost, in deviance
 _STEP = 0.04  # how much lower than the last one's each error on the front must be, as a share
+_LEAST_HELD_OUT_SHARE = 0.25  # of the error. Those rows are few, but the others flatter a formula
 _MOST_PENALTY = 2.0  # times the error
 
 
@@ -31,12 +30,13 @@ class Entry(NamedTuple):
     nodes: Nodes
     size: int
     cost: float
+    constants: int
     summaries: tuple[float, float]
     """Of its loss on the fitted and the held-out rows, under the rows' kind of noise."""
     loss: float
     """On the fitted rows, as the user defined it."""
     risk: float
-    """From wild values on the probes."""
+    """From wild values on the probes. Log-odds may be as large as they like."""
     poles: float
     """The penalty for its poles, as a share of the error."""
     candidate: Candidate
@@ -88,7 +88,9 @@ class Ranking:
     def front(self) -> list[Entry]:
         """Each is clearly better than every smaller one, but the best of all is never left out."""
         records: list[tuple[float, Entry]] = []
-        errors = [(self._fitted_error(entry), entry) for entry in filter(None, self._entries.values())]
+        errors = [
+            (self._fitted_error(entry), entry) for entry in filter(None, self._entries.values())
+        ]
         for error, entry in sorted(errors, key=lambda pair: (pair[1].size, pair[0])):
             if not records or error < records[-1][0]:
                 records.append((error, entry))
@@ -99,12 +101,15 @@ class Ranking:
         return [entry for _, entry in front]
 
     def score(self, entry: Entry) -> float:
-        """The fitted rows are many but flatter a formula; the held-out ones are fair but few."""
+        """The deviance on all the rows, plus a price for the cost. Lower is better."""
         error = self.fitted.error(entry.summaries[0])
         if self._held_out:
-            error = (error + self._held_out.error(entry.summaries[1])) / 2
-        deviance = len(self._split.both) * math.log(self._penalised(error, entry))
-        return deviance + T("CP", 2.5) * entry.cost
+            share = max(len(self._held_out.rows) / len(self._split.both), _LEAST_HELD_OUT_SHARE)
+            error = (1 - share) * error + share * self._held_out.error(entry.summaries[1])
+        level, rows = math.log(self._penalised(error, entry)), len(self._split.both)
+        # Each constant can fit one row, which is then no evidence.
+        deviance = rows * level - min(entry.constants, rows) * min(level, 0)
+        return deviance + PRICE * entry.cost
 
     def _judged(self, form: Parametrised, nodes: Nodes) -> Entry | None:
         summaries, scores, loss = [], [], 0.0
@@ -120,9 +125,10 @@ class Ranking:
             nodes=nodes,
             size=printed_size(nodes),
             cost=cost_of(nodes),
+            constants=sum(abs(value) != 1 for value in form.values.values()),
             summaries=(summaries[-1], summaries[0]),
             loss=self._plain.summary(predicted) if self._plain else loss,
-            risk=self._probes.risk(nodes),
+            risk=0.0 if self.fitted.kind == LOG_ODDS else self._probes.risk(nodes),
             poles=pole_penalty(nodes, self._probes.columns),
             candidate=Candidate(
                 formula=Formula(nodes),

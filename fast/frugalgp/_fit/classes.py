@@ -12,13 +12,17 @@ import numpy as np
 
 from .._core.arrays import Doubles
 from .._core.errors import InputError
+from .._core.float_mode import standard_arithmetic
 from .._core.options import real_number
 from .._core.problem import Problem, problem_columns, with_target
 from .._core.settings import Execution
 from .._formulas.class_model import Class, ClassModel, ClassScore, formula_count, softmax
 from .._formulas.formula import Formula
+from .._formulas.protection import hide, show_where_used
+from .calibration import calibrated
 from .fit_options import FitOptions, FitProgress
 from .fitting import Fitting
+from .rows import Split
 
 MAX_CLASSES = 100
 _LEAST_SECONDS = 0.05  # for a class whose turn comes after the time is up, or after a signal
@@ -30,6 +34,8 @@ class ClassFitting:
     def __init__(self, options: FitOptions, execution: Execution | None) -> None:
         if options.loss != FitOptions.loss:
             raise InputError("Classes are fitted by the logistic loss, so they take no other.")
+        if options.units:
+            raise InputError("Units go with a target that is a quantity, and not with classes.")
         self._options, self._execution = options, execution
         self._started, self._waited = monotonic(), 0.0
         self._fittings: list[Fitting] = []
@@ -70,6 +76,8 @@ class ClassFitting:
             self._log_odds(problem, code, count, starts.get(kept[code]))
             for code in range(len(kept) - count, len(kept))
         )
+        if count > 1 and self._options.template is None:
+            formulas = self._calibrated(formulas, problem)
         values = [formula.predict(problem_columns(problem)) for formula in formulas]
         return ClassModel(
             classes=kept,
@@ -83,6 +91,13 @@ class ClassFitting:
     def close(self) -> None:
         """Give the signals back to their earlier handlers."""
         self._handlers.close()
+
+    @standard_arithmetic()
+    def _calibrated(self, formulas: Sequence[Formula], problem: Problem) -> tuple[Formula, ...]:
+        with np.errstate(all="ignore"):
+            rows = Split.of(problem, self._options, holds_out=False).both
+            found = calibrated([each.nodes for each in formulas], rows, self._options.max_nodes)
+            return tuple(Formula(show_where_used(hide(n), problem_columns(problem))) for n in found)
 
     def _log_odds(self, problem: Problem, code: int, count: int, start: Formula | None) -> Formula:
         """That of one class against the rest, in an equal share of the time that is left."""

@@ -16,13 +16,15 @@ from .._formulas.model import Candidate, Constant
 from .._formulas.protection import hide, show_where_used
 from .choice import Entry, Ranking, cost_of
 from .fit_options import FitOptions
+from .functions import nesting
 from .guesses import mean_of
 from .island import News
-from .functions import nesting
 from .language import Language
 from .noise import Noise
+from .objective import LOG_ODDS
 from .parametrised import Parametrised
 from .polish import polish, round_constants, standard_errors
+from .ridge import best_line, line_of
 from .rows import Rows, Split
 from .search.archive import Elite
 from .stages import Stages
@@ -46,7 +48,12 @@ class Finisher:
     """Works through its stages, and can be cut off between any two formulas."""
 
     def __init__(
-        self, split: Split, language: Language, options: FitOptions, loss: str | Loss, stages: Stages
+        self,
+        split: Split,
+        language: Language,
+        options: FitOptions,
+        loss: str | Loss,
+        stages: Stages,
     ) -> None:
         self._split, self._language, self._options = split, language, options
         self._loss, self._stages = loss, stages
@@ -65,7 +72,10 @@ class Finisher:
     def finish(self, problem: Problem, first: Sequence[Nodes], news: Sequence[News]) -> Outcome:
         """Choose among the first formulas and the islands' finalists."""
         split, stages, template = self._split, self._stages, self._language.template
-        halls = [sorted(chain(*hall), key=lambda e: e.score) for hall in zip(*(n.elites for n in news), strict=True)]
+        halls = [
+            sorted(chain(*hall), key=lambda e: e.score)
+            for hall in zip(*(n.elites for n in news), strict=True)
+        ]
         best = [self._form(hall[0]) for hall in halls if hall]
         noise = Noise.of(split.both, self._loss, [] if template else [f.formula() for f in best])
         ranking = Ranking(split, self._loss, noise, self._options.seed, self.admits, stages.check)
@@ -79,7 +89,11 @@ class Finisher:
         final, is_whole = chosen.form, len(split.both.positions) == len(problem.target)
         rows = split.both if is_whole else Rows.of(problem)
         if not stages.is_interrupted:
-            final = self._refitted(favourites, ranking, noise, rows)
+            if better := self._better_line(ranking, chosen, noise, len(problem.names)):
+                chosen, final = better
+                favourites = [chosen]
+            if not (better and is_whole):
+                final = self._refitted(favourites, ranking, noise, rows)
         with stages.finishing():
             chosen = self._rounded(chosen, ranking)
             for position, entry in enumerate(front):
@@ -94,7 +108,11 @@ class Finisher:
         )
 
     def _rank(
-        self, ranking: Ranking, first: Iterable[Parametrised], halls: Sequence[Sequence[Elite]], noise: Noise
+        self,
+        ranking: Ranking,
+        first: Iterable[Parametrised],
+        halls: Sequence[Sequence[Elite]],
+        noise: Noise,
     ) -> None:
         stages, is_users = self._stages, callable(self._loss)
         for form in first:
@@ -113,11 +131,30 @@ class Finisher:
                 if stages.is_late():
                     break
 
+    def _better_line(
+        self, ranking: Ranking, rival: Entry, noise: Noise, columns: int
+    ) -> tuple[Entry, Parametrised] | None:
+        """A shrunk line, if it is likelier than the rival: on the fitted rows, and on all."""
+        if self._loss not in ("squared", LOG_ODDS) or self._language.template is not None:
+            return None
+        objective = noise.objective(self._split.both, self._loss)
+        line = best_line(objective, self._options.max_nodes, columns)
+        if line is None or not line.score < ranking.score(rival):
+            return None
+        fitted = Parametrised.of(line_of(ranking.fitted, line.names).formula)
+        final = self._tidy(round_constants(self._tidy(Parametrised.of(line.formula)), objective))
+        entry = ranking.enter(self._tidy(fitted))
+        return (entry, final) if entry and self.admits(final.formula()) else None
+
     def _with_intercept(self, form: Parametrised) -> list[Parametrised]:
         """A loss such as a quantile's wants a formula that is off centre."""
         nodes = form.formula()
-        has_one = len(nodes) == 1 or (nodes[-1] in (Op.ADD, Op.SUB) and isinstance(nodes[-2], float))
-        return [] if has_one or self._language.template else [Parametrised.of((*nodes, 0.0, Op.ADD))]
+        has_one = len(nodes) == 1 or (
+            nodes[-1] in (Op.ADD, Op.SUB) and isinstance(nodes[-2], float)
+        )
+        return (
+            [] if has_one or self._language.template else [Parametrised.of((*nodes, 0.0, Op.ADD))]
+        )
 
     def _form(self, elite: Elite) -> Parametrised:
         language = self._language
@@ -132,12 +169,18 @@ class Finisher:
         if self._language.template is not None:
             return form
         forms = simplify(form.formula(), self._split.both.columns), form.formula()
-        return Parametrised.of(min(forms, key=lambda nodes: (not self.admits(nodes), cost_of(nodes))))
+        return Parametrised.of(
+            min(forms, key=lambda nodes: (not self.admits(nodes), cost_of(nodes)))
+        )
 
-    def _refitted(self, favourites: Sequence[Entry], ranking: Ranking, noise: Noise, rows: Rows) -> Parametrised:
+    def _refitted(
+        self, favourites: Sequence[Entry], ranking: Ranking, noise: Noise, rows: Rows
+    ) -> Parametrised:
         """The first that is finite on every row, with its constants fitted to them all."""
         objective, is_late = noise.objective(rows, self._loss), self._stages.is_over
-        entry = next((e for e in favourites if np.isfinite(rows.predict(e.nodes)).all()), favourites[0])
+        entry = next(
+            (e for e in favourites if np.isfinite(rows.predict(e.nodes)).all()), favourites[0]
+        )
         if self._language.template is not None:
             form = polish(entry.form, objective, _TEMPLATE_STEPS, is_late, _TEMPLATE_PRECISION)
             return round_constants(form, objective, _TEMPLATE_PRECISION)
@@ -149,7 +192,9 @@ class Finisher:
         rounded = ranking.enter(self._tidy(round_constants(entry.form, ranking.fitted)))
         return rounded if rounded and rounded.size <= entry.size else entry
 
-    def _constants(self, form: Parametrised, noise: Noise, rows: Rows, count: int) -> Iterator[Constant]:
+    def _constants(
+        self, form: Parametrised, noise: Noise, rows: Rows, count: int
+    ) -> Iterator[Constant]:
         if (template := self._language.template) is None:
             return
         errors = {}
@@ -157,7 +202,11 @@ class Finisher:
             errors = standard_errors(form, noise.objective(rows, self._loss), count)
         for name in sorted(template.constants, key=template.nodes.index):
             error = errors.get(name, math.inf)
-            yield Constant(name=name, value=form.values[name], standard_error=error if error < math.inf else None)
+            yield Constant(
+                name=name,
+                value=form.values[name],
+                standard_error=error if error < math.inf else None,
+            )
 
     def _failure(self) -> str:
         if self._language.template is None:

@@ -9,9 +9,10 @@ import numpy as np
 from .._core.alphabet import Alphabet
 from .._core.errors import InputError
 from .._core.float_mode import standard_arithmetic
-from .._core.nodes import Nodes, printed_size
+from .._core.nodes import Nodes, printed_size, variables
 from .._core.options import takes
 from .._core.problem import Problem, with_frame_names
+from .._core.quoting import quote
 from .._core.settings import Execution, Loss, Settings
 from .._formulas.algebra import simplify
 from .._formulas.formula import Formula
@@ -25,12 +26,14 @@ from .._run.stopping import Limits
 from .finishing import Finisher
 from .fit_options import FitArguments, FitOptions
 from .guesses import first_guesses
-from .island import News, Plan
+from .island import News
 from .language import Language
 from .objective import LOG_ODDS, Objective
 from .parametrised import Parametrised
+from .plan import Plan
 from .polish import polish
 from .rows import Rows, Split
+from .screening import WIDE, promising_columns
 from .search.archive import Elite
 from .searching import Searching
 from .stages import Stages
@@ -77,7 +80,12 @@ class Fitting:
         self._has_waited = False
 
     @standard_arithmetic()
-    def model(self, problem: Problem, earlier: Sequence[Formula] = (), units: Mapping[str, str] | None = None) -> Model:
+    def model(
+        self,
+        problem: Problem,
+        earlier: Sequence[Formula] = (),
+        units: Mapping[str, str] | None = None,
+    ) -> Model:
         """Guess, search and choose. `earlier` formulas are starts, if the options allow them.
 
         `units` stand in for the options' own, for a caller who learns them from the table.
@@ -85,15 +93,21 @@ class Fitting:
         options = self._options
         if problem.kind != "regression":
             raise InputError(f"fit is for regression, and this problem is {problem.kind}. Use run.")
-        Alphabet.of(Settings(functions=tuple(options.functions)), problem.names[:1])  # to check them
+        Alphabet.of(
+            Settings(functions=tuple(options.functions)), problem.names[:1]
+        )  # to check them
         starts, template = options.starts(problem, earlier), None
         if options.template is not None:
             template = Template.parse(options.template, problem, options.functions)
         # Candidates overflow all the time, and then simply lose.
         with np.errstate(all="ignore"):
             split = Split.of(problem, options, holds_out=template is None or bool(template.parts))
+            kept = () if template else self._screened(split.fitted, starts)
+            split = split.only(kept) if kept else split
             dimensions = self._dimensions(units or options.units, problem, template)
-            language = Language(split.fitted, options.functions, options.max_nesting, dimensions, template)
+            language = Language(
+                split.fitted, options.functions, options.max_nesting, dimensions, template
+            )
             finisher = Finisher(split, language, options, self._loss, self._stages)
             first: list[Nodes] = []
             with self._stages.first_formulas():
@@ -103,7 +117,9 @@ class Fitting:
             if template or (np.ptp(split.both.target) != 0 and language.features):
                 stop_reason, generation, news = self._search(language, first, len(problem.target))
             outcome = finisher.finish(problem, first, news)
-            score = Score.of(problem.target, Rows.of(problem).predict(outcome.formula), problem.weights)
+            score = Score.of(
+                problem.target, Rows.of(problem).predict(outcome.formula), problem.weights
+            )
         return Model(
             formula=Formula(outcome.formula),
             names=problem.names,
@@ -120,6 +136,7 @@ class Fitting:
                 rows=len(problem.target),
                 fitted_rows=tuple(split.fitted.positions.tolist()),
                 held_out_rows=tuple(split.held_out.positions.tolist() if split.held_out else ()),
+                kept_columns=kept,
             ),
         )
 
@@ -127,11 +144,33 @@ class Fitting:
         """Give the signals back to their earlier handlers."""
         self._handlers.close()
 
-    def _dimensions(self, given: Mapping[str, str] | None, problem: Problem, template: Template | None) -> Units | None:
+    def _screened(self, rows: Rows, starts: Sequence[Nodes]) -> tuple[str, ...]:
+        """The columns of a wide table that the search is to see. Of any other, it sees all."""
+        if len(rows.columns) <= WIDE:
+            return ()
+        required = {name for nodes in starts for name in variables(nodes)}
+        kept = promising_columns(rows, required, self._stages.screening())
+        self._options.notify(
+            f"Kept the {len(kept):,} most promising of the {len(rows.columns):,} columns: "
+            f"{', '.join(map(quote, kept))}."
+        )
+        return tuple(kept)
+
+    def _dimensions(
+        self, given: Mapping[str, str] | None, problem: Problem, template: Template | None
+    ) -> Units | None:
         if not given:
             return None
-        names = with_frame_names(tuple(name for name in given if name != problem.target_name), problem)
-        renamed = dict(zip((name for name in given if name != problem.target_name), map(str, names), strict=True))
+        names = with_frame_names(
+            tuple(name for name in given if name != problem.target_name), problem
+        )
+        renamed = dict(
+            zip(
+                (name for name in given if name != problem.target_name),
+                map(str, names),
+                strict=True,
+            )
+        )
         given = {renamed.get(name, name): unit for name, unit in given.items()}
         units = Units.parse(given, problem.names, problem.target_name)
         if template is None and not units.can_make_target(problem.names):
@@ -154,7 +193,9 @@ class Fitting:
         while not stages.is_late() and (guess := next(guesses, None)):
             yield simplify(guess, rows.columns)
 
-    def _search(self, language: Language, first: Sequence[Nodes], rows: int) -> tuple[str, int, list[News]]:
+    def _search(
+        self, language: Language, first: Sequence[Nodes], rows: int
+    ) -> tuple[str, int, list[News]]:
         """Why it stopped, its last generation, and its finalists."""
         options, limits = self._options, self.limits
         plan = Plan(
@@ -171,7 +212,9 @@ class Fitting:
         describe = partial(self._describe, language, Objective(language.rows, self._loss, 1.0))
         began = limits.seconds
         with open_cluster(options.cluster, migration.islands, self._notify) as cluster:
-            search = Searching(plan, self._execution, migration, cluster, limits, self._notify, describe)
+            search = Searching(
+                plan, self._execution, migration, cluster, limits, self._notify, describe
+            )
             waited = limits.seconds - began if self._has_waited else 0.0
             self._stages.start_evolving(waited, rows, callable(self._loss))
             if options.catch_signals:  # only now, so that Ctrl-C ends a compile
@@ -182,7 +225,9 @@ class Fitting:
                 self._notify("Releasing the workers.")
         return stop.reason, search.generation, news
 
-    def _describe(self, language: Language, objective: Objective, elite: Elite) -> tuple[float, int]:
+    def _describe(
+        self, language: Language, objective: Objective, elite: Elite
+    ) -> tuple[float, int]:
         if self._options.on_generation is None:
             return 0.0, 0
         nodes = language.form(elite.codes, elite.numbers).formula()

@@ -6,13 +6,13 @@ from .._core.function import Function
 from .._core.nodes import Nodes, Op, fold, joined
 
 # Any formula may scale and add its terms. A magnitude is only ever a protection.
-_ALWAYS = (Op.ADD, Op.SUB, Op.NEG, Op.MUL, Op.ABS)
+_ALWAYS = {"add", "sub", "neg", "mul", "abs"}
 _NAMES = {Op.PDIV: "div", Op.PLOG: "log"}
 
 
 def can_write(nodes: Nodes, functions: Sequence[str | Function]) -> bool:
     """Whether the formula calls nothing but these functions, and what they are defined by."""
-    names = {each for each in functions if isinstance(each, str)}
+    names = _ALWAYS | {each for each in functions if isinstance(each, str)}
     for each in functions:
         if isinstance(each, Function):
             body = each.fold([("x",)] * each.arity, lambda value: (value,), joined)
@@ -24,9 +24,8 @@ def can_write(nodes: Nodes, functions: Sequence[str | Function]) -> bool:
         if node is Op.POW and isinstance(previous, float) and previous % 0.5 == 0:
             if previous % 1 and "sqrt" not in names:
                 return False
-        elif isinstance(node, Op) and node not in _ALWAYS:
-            if _NAMES.get(node, node.name) not in names:
-                return False
+        elif isinstance(node, Op) and _NAMES.get(node, node.name) not in names:
+            return False
     return True
 
 

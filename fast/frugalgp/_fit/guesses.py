@@ -42,7 +42,10 @@ def first_guesses(
         factor, powers = forward_selection(terms, on_logs, _POWER_LAW_NODES, should_stop)
         if abs(factor) < 700:
             factors = [(*term, power, Op.POW, Op.MUL) for term, power in powers.items()]
-            yield (float(np.exp(factor) * np.sign(rows.target[0])), *(n for f in factors for n in f))
+            yield (
+                float(np.exp(factor) * np.sign(rows.target[0])),
+                *(n for f in factors for n in f),
+            )
     if "mul" in functions and len(columns) ** 2 / 2 * len(rows) <= _MOST_PRODUCT_VALUES:
         products = [(*a, *b, Op.MUL) for a, b in combinations_with_replacement(columns, 2)]
         nodes = min(_QUADRATIC_NODES, max_nodes)
@@ -82,4 +85,6 @@ def forward_selection(
     constants = np.append(weights, means[-1] - (weights * means[chosen]).sum()) * objective.units
     if not np.isfinite(constants).all():
         return 0.0, {}
-    return float(constants[-1]), dict(zip((terms[i] for i in chosen), constants.tolist(), strict=False))
+    return float(constants[-1]), dict(
+        zip((terms[i] for i in chosen), constants.tolist(), strict=False)
+    )

@@ -79,7 +79,9 @@ class Language:
             variables=self._variables(),
             programs=packed_programs([*programs, self._root_program()]),
             arities=np.array([a * (n in allowed) for n, a in enumerate(arities)], np.int64),
-            sizes=np.array([*(max(s, n != GROUP) for n, s in enumerate(sizes)), own_size], np.int64),
+            sizes=np.array(
+                [*(max(s, n != GROUP) for n, s in enumerate(sizes)), own_size], np.int64
+            ),
             depths=np.array([nesting(body) for body in bodies], np.int64),
             can_add=bool(has({"add", "sub"})),
             can_multiply=bool(has({"mul"})),
@@ -130,9 +132,14 @@ class Language:
                 written[node] = _applied(self._bodies[which], [written[c] for c in children[node]])
             elif kind == SUM:
                 scale = self.target_scale if parent == 0 else 1.0
-                bases = sorted({written[f] for t in children[node] for f in children[t]}, key=self._order)
+                bases = sorted(
+                    {written[f] for t in children[node] for f in children[t]}, key=self._order
+                )
                 terms = [
-                    (tuple(sorted((bases.index(written[f]), values[f]) for f in children[t])), values[t] * scale)
+                    (
+                        tuple(sorted((bases.index(written[f]), values[f]) for f in children[t])),
+                        values[t] * scale,
+                    )
                     for t in children[node]
                 ]
                 written[node] = write_sum(total(terms), bases)

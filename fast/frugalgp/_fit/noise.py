@@ -9,12 +9,11 @@ import numpy as np
 from .._core.nodes import Nodes
 from .._core.settings import Loss
 from .._formulas.scores import deviation
-from .island import T
 from .objective import Objective, magnitudes
 from .rows import Rows
 
 _EVIDENCE = 12.0  # in deviance, that proportional noise needs
-_MOST_SHARE = T("MS", 0.15)  # of the target: a formula that misses by more is no law
+_MOST_SHARE = 0.15  # of the target: a formula that misses by more is no law
 
 
 class Noise(NamedTuple):
@@ -33,7 +32,9 @@ class Noise(NamedTuple):
             return plain
         relative = plain._replace(guide=best[1])
         objectives = [noise.objective(rows, loss) for noise in (plain, relative)]
-        deviances = [objective.deviance(nodes) for objective, nodes in zip(objectives, best, strict=True)]
+        deviances = [
+            objective.deviance(nodes) for objective, nodes in zip(objectives, best, strict=True)
+        ]
         if not deviances[1] < 2 * len(rows) * math.log(_MOST_SHARE):
             return plain
         change = 2 * float(np.log(objectives[1].units / plain.unit).sum())

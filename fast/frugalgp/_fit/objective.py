@@ -57,7 +57,9 @@ class Objective:
         self.shares: Doubles = rows.weights / rows.weights.sum()
         """The weights, adding up to 1."""
         if units is None:
-            units = deviation(rows.target, self.shares) or root_mean_square(rows.target, self.shares)
+            units = deviation(rows.target, self.shares) or root_mean_square(
+                rows.target, self.shares
+            )
         self.units = units if np.any(units) else 1.0
         """What each row's error is divided by."""
         self._curve: dict[float, float] = {}
@@ -73,7 +75,9 @@ class Objective:
         if not np.isfinite(predicted).all():
             return math.inf
         if callable(self.kind):
-            loss = float(self.kind(self.rows.target.copy(), predicted.copy(), self.rows.weights.copy()))
+            loss = float(
+                self.kind(self.rows.target.copy(), predicted.copy(), self.rows.weights.copy())
+            )
             self._lowest = min(self._lowest, loss)
             return math.inf if math.isnan(loss) else loss
         if self.kind == LOG_ODDS:

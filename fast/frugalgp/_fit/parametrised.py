@@ -47,7 +47,12 @@ def _joined(op: Op, *parts: Nodes) -> Nodes:
     last = parts[-1]
     if op is Op.NEG and len(last) == 1 and isinstance(last[0], float):
         return (0.0 - last[0],)
-    if op in (Op.ADD, Op.SUB) and isinstance(first := last[0], float) and first < 0 and _leads(last):
+    if (
+        op in (Op.ADD, Op.SUB)
+        and isinstance(first := last[0], float)
+        and first < 0
+        and _leads(last)
+    ):
         return (*parts[0], -first, *last[1:], Op.SUB if op is Op.ADD else Op.ADD)
     return (*(node for part in parts for node in part), op)
 

@@ -140,7 +140,9 @@ def standard_errors(form: Parametrised, objective: Objective, rows: int) -> dict
     equations, _ = _equations(form, objective, roots / objective.units, residuals)
     spare = rows - len(form.values)
     noise = math.sqrt((residuals * residuals).sum() / spare) if spare > 0 else math.inf
-    errors = np.nan_to_num(noise * equations.standard_errors() * _sizes(form), nan=math.inf, posinf=math.inf)
+    errors = np.nan_to_num(
+        noise * equations.standard_errors() * _sizes(form), nan=math.inf, posinf=math.inf
+    )
     return dict(zip(form.values, errors.tolist(), strict=True))
 
 
@@ -150,18 +152,28 @@ def round_constants(
     """The constants with the fewest digits that fit as well, so that what is printed is exact."""
     allowed = objective.deviance(form.formula()) + unnoticed
     plain = {name: _shortened(value, _ROUND_DIGITS) for name, value in form.values.items()}
-    plain = {name: value for name, value in plain.items() if abs(value - form.values[name]) <= _DEBRIS * abs(value)}
+    plain = {
+        name: value
+        for name, value in plain.items()
+        if abs(value - form.values[name]) <= _DEBRIS * abs(value)
+    }
     if 0 < len(plain) < len(form.values):  # the others need all their digits, and may have to move
-        trial = form._replace(values={**form.values, **polish(form.pinned(plain), objective, 2).values, **plain})
+        trial = form._replace(
+            values={**form.values, **polish(form.pinned(plain), objective, 2).values, **plain}
+        )
         form = trial if objective.deviance(trial.formula()) <= allowed else form
+
+    return fewest_digits(form, lambda t: objective.deviance(t.formula()) <= allowed < math.inf)
+
+
+def fewest_digits(form: Parametrised, fits: Callable[[Parametrised], bool]) -> Parametrised:
+    """The form with every constant cut to the fewest digits with which it fits."""
 
     def with_digits(digits: int) -> Parametrised:
         return form.with_values(_shortened(value, digits) for value in form.values.values())
 
-    def fits(digits: int) -> bool:
-        return objective.deviance(with_digits(digits).formula()) <= allowed < math.inf
-
-    return with_digits(_DIGITS[bisect.bisect_left(_DIGITS[:-1], True, key=fits)])
+    place = bisect.bisect_left(_DIGITS[:-1], True, key=lambda digits: fits(with_digits(digits)))
+    return with_digits(_DIGITS[place])
 
 
 def _shortened(value: float, digits: int) -> float:

@@ -1,7 +1,7 @@
 """Divides a table into the rows that the search sees and the rows that judge its results."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -51,6 +51,10 @@ class Rows:
             rows = slice(start, start + _CHUNK)
             yield rows, {name: self.columns[name][rows] for name in names}, len(self.target[rows])
 
+    def only(self, names: Iterable[str]) -> Self:
+        """The same rows, with these of the columns."""
+        return replace(self, columns={name: self.columns[name] for name in names})
+
     @classmethod
     def of(cls, problem: Problem) -> Self:
         """All of a problem's rows, as they are."""
@@ -89,6 +93,11 @@ class Split(NamedTuple):
         fitted = spread_evenly(len(table), count, options.seed)
         held_out = np.setdiff1d(everything, fitted)
         return cls(rows(fitted), rows(held_out) if len(held_out) else None, rows(everything))
+
+    def only(self, names: Sequence[str]) -> Self:
+        """The same split, with these of the columns."""
+        held_out = self.held_out and self.held_out.only(names)
+        return type(self)(self.fitted.only(names), held_out, self.both.only(names))
 
 
 def _sample(count: int, options: FitOptions) -> Ints:

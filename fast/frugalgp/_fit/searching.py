@@ -8,21 +8,25 @@ from functools import partial
 from .._core.float_mode import standard_arithmetic
 from .._core.population import Abandoned
 from .._core.settings import Execution, Settings
+from .._engine.engines import choose_engine
 from .._run.controls import Notify
 from .._run.islands.cluster_protocol import Cluster, Command, WorkerLost, recovering
 from .._run.islands.host import Host, Report, ShouldStop, raise_if_stopped
 from .._run.islands.migration import Migration
 from .._run.stopping import Limits, Stop
 from .fit_options import FitProgress
-from .island import Island, News, Plan
+from .island import Island, News
 from .language import Packed
+from .plan import Plan
 from .search.archive import Archive, Elite
 from .workers import Workers
 
 _FINALISTS, _SLACK = 12, 8.0  # from each hall, and by how much deviance they may miss its front
 _REPORTED = 5  # a generation, in case the islands are lost
 _LONGEST_LAW = 60  # a larger formula that looks exact is more likely a very good imitation
-_CHILDREN_TO_SHRINK = 0.5  # times the cube of its size, which an exact formula is given to get shorter
+_CHILDREN_TO_SHRINK = (
+    0.5  # times the cube of its size, which an exact formula is given to get shorter
+)
 
 
 class Searching:
@@ -62,7 +66,11 @@ class Searching:
         loss, nodes = self._best
         seconds, share = self._limits.seconds, self._limits.share(self.generation)
         return FitProgress(
-            generation=self.generation, seconds=seconds, share=share, best_loss=loss, best_nodes=nodes
+            generation=self.generation,
+            seconds=seconds,
+            share=share,
+            best_loss=loss,
+            best_nodes=nodes,
         )
 
     def reason_to_stop(self) -> Stop | None:
@@ -102,7 +110,9 @@ class Searching:
             try:
                 if not self._is_intact:
                     self._cluster.start(should_stop)
-                    self._broadcast(partial(_open, plan=self._plan, execution=self._execution), should_stop)
+                    self._broadcast(
+                        partial(_open, plan=self._plan, execution=self._execution), should_stop
+                    )
                     for generation in range(self.generation + 1):
                         self._step(generation, should_stop)
                     self._is_intact = True
@@ -119,11 +129,13 @@ class _Islands:
 
     def __init__(self, host: Host, plan: Plan, execution: Execution) -> None:
         threads = min(execution.threads, host.most_threads)
-        lanes = plan.lanes(threads)
+        lanes = plan.lanes(threads, choose_engine(execution.engine) == "jit")
         self._workers = Workers(
             plan.language, plan.room, execution.engine, min(threads, lanes), host.notify
         )
-        self.islands = {number: Island(plan, number, self._workers, lanes) for number in host.islands}
+        self.islands = {
+            number: Island(plan, number, self._workers, lanes) for number in host.islands
+        }
 
     def close(self) -> None:
         self._workers.close()
@@ -148,7 +160,9 @@ def _advance(
     for number, island in _islands(host).items():
         raise_if_stopped(should_stop)
         island.advance(arrivals.get(number, ()), should_stop)
-    return Report(news=[each.news(lambda hall: hall.front()[:most]) for each in _islands(host).values()])
+    return Report(
+        news=[each.news(lambda hall: hall.front()[:most]) for each in _islands(host).values()]
+    )
 
 
 @standard_arithmetic()

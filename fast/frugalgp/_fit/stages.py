@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 
 from .._run.stopping import Limits
 
-_FIRST_FORMULAS_SHARE = 0.4
+_SCREENING_SHARE, _FIRST_FORMULAS_SHARE = 0.3, 0.4
 _RANKING_SHARE, _MOST_RANKING_SECONDS = 0.04, 20.0
 _SLOWER_WITH_A_USERS_LOSS = 5
 _FINISHING_SHARE, _FINISHING_SECONDS_A_ROW = 0.025, 4e-7  # for the last fit, the scores and saving
@@ -32,6 +32,11 @@ class Stages:
         self._ranking, self._ranking_end = 0.0, seconds
         self._end: float | None = None
         self._length, self._signalled_at = 0.0, math.inf
+
+    def screening(self) -> Callable[[], bool]:
+        """A `should_stop` for picking a wide table's columns."""
+        end = self._limits.seconds + _SCREENING_SHARE * self._seconds
+        return lambda: self._limits.seconds >= end
 
     def first_formulas(self) -> AbstractContextManager[None]:
         """The stage before the engine is loaded."""

@@ -74,7 +74,9 @@ class Template:
 
     def filled(self, values: Sequence[float], bodies: Sequence[Nodes]) -> Parametrised:
         """The formula with these constants and parts. A body's arguments are `own_name(0)`, …"""
-        forms = {op: Parametrised.of(b, f"{op.name} ") for op, b in zip(self.parts, bodies, strict=True)}
+        forms = {
+            op: Parametrised.of(b, f"{op.name} ") for op, b in zip(self.parts, bodies, strict=True)
+        }
 
         def apply(op: Op, *given: Nodes) -> Nodes:
             if op not in forms:
@@ -89,10 +91,15 @@ class Template:
 
 
 def _restored(
-    nodes: list[Op | Leaf | int], constants: tuple[str, ...], linear: int, parts: list[tuple[str, int]]
+    nodes: list[Op | Leaf | int],
+    constants: tuple[str, ...],
+    linear: int,
+    parts: list[tuple[str, int]],
 ) -> Template:
     ops = tuple(Op(name, arity, tuple, tuple) for name, arity in parts)
-    return Template(tuple(ops[n] if isinstance(n, int) else n for n in nodes), constants, linear, ops)
+    return Template(
+        tuple(ops[n] if isinstance(n, int) else n for n in nodes), constants, linear, ops
+    )
 
 
 def _short(op: Op, *parts: Nodes) -> Nodes:
@@ -104,6 +111,11 @@ def _short(op: Op, *parts: Nodes) -> Nodes:
 def _check(constants: Sequence[str], parts: Sequence[Op], problem: Problem) -> None:
     if problem.target_name in constants:
         raise InputError(f"The template names the target, {quote(problem.target_name)}.")
+    if not (constants or parts):
+        raise InputError(
+            "The template has no constant to fit and no part to search for. To score a formula "
+            "as it is, use `frugalgp score --formula` or Model.of."
+        )
     if len(constants) > _MOST_CONSTANTS:
         raise InputError(f"A template may have at most {_MOST_CONSTANTS} constants.")
     for part in parts:

@@ -48,7 +48,9 @@ class Units:
         zero = np.zeros(self._count)
 
         def leaf(node: Leaf) -> tuple[Doubles, float]:
-            return (self._columns.get(node, zero), math.nan) if isinstance(node, str) else (zero, node)
+            return (
+                (self._columns.get(node, zero), math.nan) if isinstance(node, str) else (zero, node)
+            )
 
         def agreed(*dimensions: Doubles) -> Doubles:
             is_same = all(np.allclose(each, dimensions[0], 0, _TOLERANCE) for each in dimensions)
@@ -86,7 +88,9 @@ def _dimensionality(name: str, unit: str) -> dict[str, float]:
         if len(unit) > _LONGEST_UNIT or _TOWER.search(unit):
             raise ValueError("it is too long, or its exponent is too large")
         found = registry.parse_expression(unit if unit.strip() not in ("", "-") else "1")
-        return {base: float(power) for base, power in registry.Quantity(found).dimensionality.items()}
+        return {
+            base: float(power) for base, power in registry.Quantity(found).dimensionality.items()
+        }
     except Exception as error:  # pint raises whatever Python's tokenizer and operators do
         raise InputError(
             f"The unit of {quote(name)}, {unit[:80]!r}, cannot be read ({error}). "
@@ -157,7 +161,9 @@ def _steps(
         if variable not in basis and vectors[variable].any():
             powers = {variable: 1.0, **dict(zip(basis, -inverse @ vectors[variable], strict=True))}
             for factor in range(1, 7):
-                whole = {v: round(p * factor, 6) for v, p in sorted(powers.items()) if abs(p) > 1e-6}
+                whole = {
+                    v: round(p * factor, 6) for v, p in sorted(powers.items()) if abs(p) > 1e-6
+                }
                 if all(power.is_integer() for power in whole.values()):
                     sign = math.copysign(1, next(iter(whole.values())))
                     group = tuple((v, sign * power) for v, power in whole.items())

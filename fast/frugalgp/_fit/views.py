@@ -14,8 +14,8 @@ from .objective import EXACT, LOG_ODDS, magnitudes, typical_error
 from .search.archive import packed
 from .search.double_arithmetic import exp, log
 from .search.expression import CALL, GROUP, SUM, TERM
-from .search.operations import EXP
 from .search.losses import ABSOLUTE, LOGISTIC, SQUARED, Sample
+from .search.operations import EXP
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,9 @@ class View:
         robust = typical_error(np.abs(target - np.median(target)), shares) or spread
         squared = cls(language, SQUARED, np.full(len(rows), spread))
         absolute = cls(language, ABSOLUTE, np.full(len(rows), robust))
-        relative = cls(language, ABSOLUTE if loss == "absolute" else SQUARED, magnitudes(target), True)
+        relative = cls(
+            language, ABSOLUTE if loss == "absolute" else SQUARED, magnitudes(target), True
+        )
         if callable(loss):
             return [squared, relative, absolute]
         return [absolute if loss == "absolute" else squared, relative]
@@ -65,7 +67,9 @@ class View:
         call = packed(CALL, 0, GROUP if self.power else EXP, 2)
         shifted = codes[1:] + (packed(0, 0, 0, 3) - packed(0, 0, 0, 0))
         return (
-            np.concatenate([codes[:1], [packed(SUM, 0, 0, 0), packed(TERM, 1, 0, 1), call], shifted]),
+            np.concatenate(
+                [codes[:1], [packed(SUM, 0, 0, 0), packed(TERM, 1, 0, 1), call], shifted]
+            ),
             np.concatenate([[1.0, 1.0, sign, 1 / (self.power or 1.0)], numbers[1:]]),
         )
 

@@ -18,9 +18,9 @@ from .._run.controls import Notify
 from .language import Language, Packed
 from .search import search_jobs
 from .search.archive import Archive
-from .search.deme import Bench, Deme, Task, new_bench
+from .search.deme import Deme, Task, Workspace, new_workspace
 
-Work: TypeAlias = Callable[[Bench], None]
+Work: TypeAlias = Callable[[Workspace], None]
 
 
 class Workers:
@@ -33,20 +33,22 @@ class Workers:
         self._control, self._nodes = Control(), nodes
         rows = len(language.rows) + WIDTH
         tables = language.grammar(), language.dimensions(), len(language.features)
-        self._benches = [new_bench(*tables, nodes, rows, self._control) for _ in range(threads)]
-        self._pool = ThreadPool(self._benches, self._control, None)
+        self._workspaces = [
+            new_workspace(*tables, nodes, rows, self._control) for _ in range(threads)
+        ]
+        self._pool = ThreadPool(self._workspaces, self._control, None)
 
     def run(self, work: Sequence[Work], should_stop: Callable[[], bool]) -> None:
         """Do it all, or raise `Abandoned`. Either way, every archive is left whole."""
         pending, lock = iter(work), threading.Lock()
 
-        def take_turns(bench: Bench) -> None:
+        def take_turns(space: Workspace) -> None:
             while True:
                 with lock:
                     piece = next(pending, None)
                 if piece is None:
                     return
-                piece(bench)
+                piece(space)
 
         self._control.stop = False
         try:
@@ -60,13 +62,13 @@ class Workers:
 
     def settle(self, deme: Deme, trees: Sequence[Packed]) -> Work:
         """The work of judging these trees, but for any that are too large."""
-        room = len(self._benches[0].child.kind) - 1
+        room = len(self._workspaces[0].child.kind) - 1
         fitting = [tree for tree in trees if len(tree[0]) < room]
         return partial(self._do, search_jobs.settle, deme, deme.archive, fitting, 0)
 
     def merge(self, deme: Deme, source: Archive) -> None:
         """Have the deme take what is better from another's archive. It is quick."""
-        self._do(search_jobs.merge, deme, source, (), 0, self._benches[0])
+        self._do(search_jobs.merge, deme, source, (), 0, self._workspaces[0])
 
     def close(self) -> None:
         """End the threads."""
@@ -79,10 +81,10 @@ class Workers:
         source: Archive,
         trees: Sequence[Packed],
         children: int,
-        bench: Bench,
+        space: Workspace,
     ) -> None:
         task = Task(
-            bench=bench,
+            space=space,
             deme=deme,
             source=source,
             codes=np.concatenate([ints(0), *(codes for codes, _ in trees)]),

@@ -10,33 +10,23 @@ from .._core.nodes import Columns, Leaf, Nodes, Op, evaluate, fold, joined
 from .protection import hide, show_where_used
 from .sums import Product, Sum, added, constant, factored, scaled, total, write_sum
 
-_MAX_EXPANDED_TERMS = 24
 _MAX_EXPONENT_OFFSET = 30  # exp of a larger constant could leave the rest to overflow
 
 
-def simplify(nodes: Nodes, columns: Columns, *, expand: bool = False) -> Nodes:
-    """A short form of the formula. With `expand`, small products of sums are multiplied out."""
-    algebra = _Algebra(columns, expand)
+def simplify(nodes: Nodes, columns: Columns) -> Nodes:
+    """A short form of the formula."""
+    algebra = _Algebra(columns)
     try:
         return algebra.write(algebra.read(nodes))
     except ArithmeticError:  # folding constants left float64's range
         return nodes
 
 
-def split_terms(nodes: Nodes, columns: Columns) -> list[Nodes]:
-    """The simplified formula's top-level terms, without their coefficients or the intercept."""
-    algebra = _Algebra(columns, expand=False)
-    try:
-        return [algebra.write({product: 1.0}) for product in algebra.read(nodes) if product]
-    except ArithmeticError:
-        return [nodes]
-
-
 class _Algebra:
     """A *base* is anything that products cannot look into: a variable, a call or a sum."""
 
-    def __init__(self, columns: Columns, expand: bool) -> None:
-        self._columns, self._expand = columns, expand
+    def __init__(self, columns: Columns) -> None:
+        self._columns = columns
         self._rows = len(next(iter(columns.values())))
         self._bases: list[Nodes] = [(name,) for name in columns]
         self._numbers = {base: number for number, base in enumerate(self._bases)}
@@ -135,15 +125,12 @@ class _Algebra:
         return total([(tuple(sorted(pair for pair in exponents.items() if pair[1])), coefficient)])
 
     def _multiply(self, left: Sum, right: Sum) -> Sum:
-        by_number = not (any(left) and any(right))
-        if not (by_number or (self._expand and len(left) * len(right) <= _MAX_EXPANDED_TERMS)):
+        if any(left) and any(right):
             left, right = dict([self._one_term(left)]), dict([self._one_term(right)])
         pairs = (self._term(p + q, a * b) for p, a in left.items() for q, b in right.items())
         return total(term for pair in pairs for term in pair.items())
 
     def _power(self, terms: Sum, exponent: float) -> Sum:
-        if self._expand and exponent == 2:
-            return self._multiply(terms, terms)
         product, coefficient = self._one_term(terms)
         if exponent.is_integer():
             return self._term([(n, e * exponent) for n, e in product], coefficient**exponent)

@@ -64,6 +64,8 @@ class Search:
     """How many rows the table had."""
     fitted_rows: tuple[int, ...] = field(repr=False)
     held_out_rows: tuple[int, ...] = field(repr=False)
+    kept_columns: tuple[str, ...] = field(default=(), repr=False)
+    """Those of a wide table that were picked for the search. Empty if it saw them all."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -184,7 +186,8 @@ def _document(model: Model) -> Document:
             }
             for candidate in model.front
         ],
-        "search": model.search and vars(model.search),
+        "search": model.search
+        and {k: v for k, v in vars(model.search).items() if v != () or k != "kept_columns"},
         **({"constants": [vars(each) for each in model.constants]} if model.constants else {}),
     }
 
@@ -235,4 +238,5 @@ def _search(fields: Any) -> Search:
         rows=rows,
         fitted_rows=positions("fitted_rows"),
         held_out_rows=positions("held_out_rows"),
+        kept_columns=tuple(map(str, field_of({"kept_columns": []} | fields, "kept_columns", list))),
     )

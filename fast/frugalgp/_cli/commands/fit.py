@@ -10,19 +10,19 @@ from ..._core.options import given, options_of
 from ..._core.settings import Execution
 from ..._fit.fit_options import FitOptions, FitProgress
 from ..._fit.fitting import Fitting, restarting_formulas
+from ..._fit.objective import LOG_ODDS
 from ..._formulas.formula import Formula
 from ..._formulas.model import Model, Search
 from ..._run.arguments import IslandOptions
+from ..classes import add_class_options, fit_classes, wants_classes
 from ..display import Display, say
+from ..fit_report import report
 from ..flags import add_define_flag, add_execution_flags, add_flags, given_with_definitions
 from ..model_options import check_out
 from ..progress import duration
 from ..running import hint_at_numba
 from ..table_options import add_table_options, problem_of, read_all
 from ..unit_options import add_units_flag, units_for
-from ..classes import add_class_options, fit_classes, wants_classes
-from ..fit_report import report
-from ..._fit.objective import LOG_ODDS
 
 if TYPE_CHECKING:
     from rich.console import RenderableType

@@ -111,7 +111,9 @@ def admit(archive: Archive, niche: int, tree: Expression, size: int, score: floa
         for node in range(tree.count):
             at = niche * archive.room + node
             is_free = 1 if tree.is_free[node] else 0
-            archive.codes[at] = packed(tree.kind[node], is_free, tree.which[node], tree.parent[node])
+            archive.codes[at] = packed(
+                tree.kind[node], is_free, tree.which[node], tree.parent[node]
+            )
             archive.numbers[at] = tree.number[node]
 
 

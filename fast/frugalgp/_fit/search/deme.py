@@ -1,4 +1,4 @@
-"""The state of the search: a deme, which evolves by itself, and the bench that a thread uses."""
+"""The state of the search: a deme, which evolves by itself, and the workspace that a thread uses."""
 
 from ..._core.arrays import Bytes, Doubles, Ints
 from ..._engine.runtime.control import Control
@@ -31,10 +31,12 @@ class Deme(Struct):
     """The moves' numbers, likewise."""
     max_size: int
     max_free_exponents: int
-    loosening: float
+    freeing_rate: float
+    """The chance that a small child of a new skeleton is also fitted with free exponents."""
     skeletons: Bytes
-    knob: float
+    """How often that has been done for each shape without its variables, by hash."""
     price: float
+    """Of a unit of cost, in deviance."""
     greed: float
     thrift: float
     """These two are for `select`."""
@@ -48,7 +50,7 @@ class Deme(Struct):
     work: int = 0
 
 
-class Bench(Struct):
+class Workspace(Struct):
     """One thread's room to work in."""
 
     control: Control
@@ -73,7 +75,7 @@ class Bench(Struct):
 class Task(Struct):
     """What a job is given."""
 
-    bench: Bench
+    space: Workspace
     deme: Deme
     source: Archive
     """What `merge` takes from."""
@@ -85,11 +87,13 @@ class Task(Struct):
     """How many `breed` makes."""
 
 
-def new_bench(
+def new_workspace(
     grammar: Grammar, dimensions: Dimensions, columns: int, nodes: int, rows: int, control: Control
-) -> Bench:
-    """A bench for trees of so many nodes."""
-    trees = {name: new_expression(nodes) for name in ("parent", "child", "other", "backup", "spare")}
+) -> Workspace:
+    """A workspace for trees of so many nodes."""
+    trees = {
+        name: new_expression(nodes) for name in ("parent", "child", "other", "backup", "spare")
+    }
     room = len(trees["child"].kind)
     parameters = _FEWEST_PARAMETERS + nodes // 3
     slots = 200 + parameters + 4 * nodes + 4 * len(grammar.programs.codes)
@@ -99,7 +103,7 @@ def new_bench(
         solver = new_solver(new_tape(2 * columns, slots, parameters, rows), rows)
         return new_recorder(solver, grammar, room)
 
-    return Bench(
+    return Workspace(
         control=control,
         grammar=grammar,
         dimensions=Dimensions(**own | {"of_nodes": doubles(room * dimensions.count)}),

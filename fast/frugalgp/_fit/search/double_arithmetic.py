@@ -83,7 +83,9 @@ def atan(x: Wide) -> Wide:
     steep, middling = a > _ROOT_TWO + 1, a > _ROOT_TWO - 1
     top = select(steep, -1.0, select(middling, a - 1.0, a))
     r = top / select(steep, a, select(middling, a + 1.0, 1.0))
-    size = r * _series(r * r, _ATAN) + select(steep, math.pi / 2, select(middling, math.pi / 4, 0.0))
+    size = r * _series(r * r, _ATAN) + select(
+        steep, math.pi / 2, select(middling, math.pi / 4, 0.0)
+    )
     return select(x < 0.0, -size, size)
 
 

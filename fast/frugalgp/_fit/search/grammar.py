@@ -119,7 +119,9 @@ def _assess_term(tree: Expression, node: int, grammar: Grammar, measures: Measur
     measures.size += above + below - 1 + (2 if shows_coefficient else 0)
     measures.cost += FREE_NUMBER if tree.is_free[node] else 0.0
     measures.style += 1 << 32
-    return bool((grammar.can_multiply or max(above, below) < 2) and (grammar.can_divide or not below))
+    return bool(
+        (grammar.can_multiply or max(above, below) < 2) and (grammar.can_divide or not below)
+    )
 
 
 def _assess_factor(tree: Expression, node: int, grammar: Grammar, measures: Measures) -> bool:

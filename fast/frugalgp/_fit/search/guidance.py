@@ -8,7 +8,7 @@ import math
 
 from ..._core.arrays import Doubles
 from ..._engine.runtime.vectors import dot, dots, highest, load, lowest, store, stride
-from .deme import Bench, Deme
+from .deme import Deme, Workspace
 from .double_arithmetic import cos, sin
 from .expression import CALL, GROUP, pick
 from .least_squares import current_loss, explained, factorise, linearise, solve
@@ -24,10 +24,10 @@ _WORTHWHILE, _WORTHWHILE_CALL = 1.05, 1.2  # the factor by which a step must rai
 _FREQUENCIES_A_CYCLE = 4  # how finely a periodogram is sampled
 
 
-def analyse(bench: Bench, deme: Deme) -> bool:
+def analyse(space: Workspace, deme: Deme) -> bool:
     """Record the parent, and take out of its residuals what its own constants could explain."""
-    solver, tape = bench.guide.solver, bench.guide.tape
-    record(bench.guide, bench.parent, ALL)
+    solver, tape = space.guide.solver, space.guide.tape
+    record(space.guide, space.parent, ALL)
     if current_loss(solver, deme.sample) == math.inf:
         return False
     linearise(solver, tape.parameters)
@@ -38,24 +38,24 @@ def analyse(bench: Bench, deme: Deme) -> bool:
         slopes, amount = tape.slope(tape.one + 1 + index), solver.gradient[index]
         for at in range(0, len(slopes), stride(slopes)):
             store(residuals, at, load(residuals, at) - load(slopes, at) * amount)
-    bench.error = dot(residuals, residuals) + 1e-300
+    space.error = dot(residuals, residuals) + 1e-300
     return True
 
 
-def probe(bench: Bench, term: int) -> int:
+def probe(space: Workspace, term: int) -> int:
     """A slot of the guide's with the slope of the child's result against a term's coefficient."""
-    guide, tape = bench.guide.tape, bench.fitter.tape
-    record(bench.fitter, bench.child, term)
-    backward(tape, bench.guide.solver.weights[0 : guide.rows], 1)
+    guide, tape = space.guide.tape, space.fitter.tape
+    record(space.fitter, space.child, term)
+    backward(tape, space.guide.solver.weights[0 : guide.rows], 1)
     slot = guide.blank()
     copy(tape.slope(tape.one + 1), guide.vector(slot))
     return slot
 
 
-def gain(bench: Bench, slot: int) -> float:
+def gain(space: Workspace, slot: int) -> float:
     """The gain of a term with these slopes."""
-    solver, tape = bench.guide.solver, bench.guide.tape
-    slopes, products = tape.vector(slot), bench.products[0 : solver.size]
+    solver, tape = space.guide.solver, space.guide.tape
+    slopes, products = tape.vector(slot), space.products[0 : solver.size]
     length = dot(slopes, slopes)
     if not 1e-280 < length < 1e280:
         return 0.0
@@ -63,16 +63,16 @@ def gain(bench: Bench, slot: int) -> float:
     tape.work += tape.rows * (solver.size + 2) // 2
     novel = length - explained(solver, products)
     pull = dot(slopes, solver.residuals[0 : tape.rows])
-    return pull * pull / novel / bench.error if novel > 1e-9 * length else 0.0
+    return pull * pull / novel / space.error if novel > 1e-9 * length else 0.0
 
 
-def climb(bench: Bench, deme: Deme, slot: int, part: int, tries: int, calls: float) -> float:
-    """Choose the bench's monomial, step by step, to raise a term's gain. Returns that gain.
+def climb(space: Workspace, deme: Deme, slot: int, part: int, tries: int, calls: float) -> float:
+    """Choose the workspace's monomial, step by step, to raise a term's gain. Returns that gain.
 
     The share `calls` of the steps are by a call: one of the parent's, or a function of a variable.
     """
-    tape, dimensions, random = bench.guide.tape, bench.dimensions, deme.random
-    bench.monomial.count, best = 0, gain(bench, slot)
+    tape, dimensions, random = space.guide.tape, space.dimensions, deme.random
+    space.monomial.count, best = 0, gain(space, slot)
     step, base, power, has_gained = NONE, 0, 0.0, False
     for _ in range(tries):
         if not has_gained:  # a step that gained is tried again
@@ -82,49 +82,49 @@ def climb(bench: Bench, deme: Deme, slot: int, part: int, tries: int, calls: flo
             break
         mark, trial = tape.count, slot
         if random.chance(calls) and not has_gained:
-            base, values = _random_call(bench, deme, step)
+            base, values = _random_call(space, deme, step)
             power = random.among(_CALL_POWERS)
             trial = tape.times_power(slot, values, power)
         for at in range(dimensions.step_factors[step], dimensions.step_factors[step + 1]):
             if base == 0:
-                values = bench.guide.bindings[dimensions.step_variables[at]]
+                values = space.guide.bindings[dimensions.step_variables[at]]
                 trial = tape.times_power(trial, values, power * dimensions.step_exponents[at])
-        found = gain(bench, trial) if trial != slot else 0.0
+        found = gain(space, trial) if trial != slot else 0.0
         has_gained = found > (_WORTHWHILE_CALL if base else _WORTHWHILE) * best
         if not has_gained:
             tape.count = mark
         elif base:
             slot, best, has_gained = trial, found, False
-            bench.monomial.multiply(base, power)
+            space.monomial.multiply(base, power)
         else:
             slot, best = trial, found
-            bench.monomial.take_step(dimensions, step, power)
+            space.monomial.take_step(dimensions, step, power)
     return best
 
 
-def _random_call(bench: Bench, deme: Deme, step: int) -> tuple[int, int]:
+def _random_call(space: Workspace, deme: Deme, step: int) -> tuple[int, int]:
     """A base for the monomial, and the slot of its values; or 0 and the slot of a 1."""
-    parent, tape, dimensions = bench.parent, bench.guide.tape, bench.dimensions
+    parent, tape, dimensions = space.parent, space.guide.tape, space.dimensions
     call, first = pick(parent, CALL, deme.random), dimensions.step_factors[step]
     if call != NONE and deme.random.chance(0.6):
         if not (dimensions.count and parent.which[call] == GROUP):
-            return copy_of(call), bench.guide.slots[call]
+            return copy_of(call), space.guide.slots[call]
     elif len(deme.functions) and dimensions.step_factors[step + 1] == first + 1:
         function = deme.functions[deme.random.below(len(deme.functions))]
         variable = dimensions.step_variables[first]
-        values = bench.guide.bindings[variable]
-        is_angle = (function == SIN or function == COS) and bench.grammar.variables.typical[variable] < 20
+        values = space.guide.bindings[variable]
+        is_angle = function in (SIN, COS) and space.grammar.variables.typical[variable] < 20
         if is_angle or function == LOG:
             return call_of(function, variable), tape.apply(function, values, values)
     return 0, tape.one
 
 
-def periodogram(bench: Bench, slot: int, angle: int, cycles: float) -> tuple[float, float]:
+def periodogram(space: Workspace, slot: int, angle: int, cycles: float) -> tuple[float, float]:
     """The frequency and phase of the sine that would best multiply a term with these slopes.
 
     The search goes up to so many cycles over the range of the `angle` slot.
     """
-    tape = bench.guide.tape
+    tape = space.guide.tape
     angles = tape.vector(angle)
     low = lowest(angles)
     width = highest(angles) - low
@@ -133,7 +133,7 @@ def periodogram(bench: Bench, slot: int, angle: int, cycles: float) -> tuple[flo
     unit = 2 * math.pi / (_FREQUENCIES_A_CYCLE * width)
     real, imaginary = tape.vector(tape.constant(0.0)), tape.vector(tape.constant(0.0))
     cosines, sines = tape.vector(tape.blank()), tape.vector(tape.blank())
-    residuals = bench.guide.solver.residuals[0 : tape.rows]
+    residuals = space.guide.solver.residuals[0 : tape.rows]
     for at in range(0, len(angles), stride(angles)):
         turn = (load(angles, at) - low) * unit
         store(cosines, at, cos(turn))
@@ -157,5 +157,3 @@ def _rotate(real: Doubles, imaginary: Doubles, cosines: Doubles, sines: Doubles)
         rotated_real, rotated_imaginary = a * c - b * s, a * s + b * c
         store(real, at, rotated_real)
         store(imaginary, at, rotated_imaginary)
-
-

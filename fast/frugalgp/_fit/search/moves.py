@@ -1,36 +1,57 @@
 """Every way of making a child from a parent, and how often each is taken.
 
-A move edits the bench's child, which is a copy of the parent, and says whether to fit it.
+A move edits the workspace's child, which is a copy of the parent, and says whether to fit it.
 """
 
 from .archive import select
-from .deme import Bench, Deme
+from .deme import Deme, Workspace
 from .double_arithmetic import nearest
-from .expression import CALL, FACTOR, GROUP, SUM, TERM, VARIABLE, Expression, graft, pick, pick_child
-from .growing import add_term, add_wave, bend, extend_term, rebuild, rename, repeat, resum, vary_exponent
+from .expression import (
+    CALL,
+    FACTOR,
+    GROUP,
+    SUM,
+    TERM,
+    VARIABLE,
+    Expression,
+    graft,
+    pick,
+    pick_child,
+)
+from .growing import (
+    add_term,
+    add_wave,
+    bend,
+    extend_term,
+    rebuild,
+    rename,
+    repeat,
+    resum,
+    vary_exponent,
+)
 from .normal_form import move_out
 from .operations import LOG
 from .scalars import Random, is_whole, raised
 from .tape import NONE
 
 
-def delete(bench: Bench, deme: Deme) -> bool:
+def delete(space: Workspace, deme: Deme) -> bool:
     """Drop a term, or put its mean in the place of a factor."""
-    child, tape = bench.child, bench.guide.tape
+    child, tape = space.child, space.guide.tape
     node = pick(child, TERM if deme.random.chance(0.5) else FACTOR, deme.random)
     if node == NONE or (child.kind[node] == TERM and child.has_one_child(child.parent[node])):
         return False
     if child.kind[node] != TERM:
-        slot = bench.guide.slots[node]
+        slot = space.guide.slots[node]
         size = -tape.magnitude(slot) if tape.mean(slot) < 0 else tape.magnitude(slot)
         child.number[child.parent[node]] *= raised(size, child.number[node])
     child.remove(node)
     return True
 
 
-def change_exponent(bench: Bench, deme: Deme) -> bool:
+def change_exponent(space: Workspace, deme: Deme) -> bool:
     """Step an exponent, round it, or set it free."""
-    child, random = bench.child, deme.random
+    child, random = space.child, deme.random
     factor = pick(child, FACTOR, random)
     if factor == NONE:
         return False
@@ -42,29 +63,34 @@ def change_exponent(bench: Bench, deme: Deme) -> bool:
         after, child.is_free[factor] = before, True
     else:
         after = before + random.among((1.0, 1.0, -1.0, -1.0, 0.5, -0.5, -2 * before, before))
-    size = bench.guide.tape.magnitude(bench.guide.slots[factor])
+    size = space.guide.tape.magnitude(space.guide.slots[factor])
     child.number[child.parent[factor]] *= raised(size, before - after)
     child.number[factor] = after
     return True
 
 
-def change_variable(bench: Bench, deme: Deme) -> bool:
+def change_variable(space: Workspace, deme: Deme) -> bool:
     """Put another variable in one place, or in all that this one has."""
-    child, random, starts = bench.child, deme.random, bench.grammar.variables.starts
+    child, random, starts = space.child, deme.random, space.grammar.variables.starts
     factor = pick(child, VARIABLE, random)
     if factor == NONE:
         return False
     part, old = child.which[child.parent[factor]], child.which[factor]
-    new, everywhere = starts[part] + random.below(starts[part + 1] - starts[part]), random.chance(0.2)
+    new, everywhere = (
+        starts[part] + random.below(starts[part + 1] - starts[part]),
+        random.chance(0.2),
+    )
     for node in range(1, child.count):
-        if node == factor or (everywhere and child.kind[node] == VARIABLE and child.which[node] == old):
-            rename(bench, node, new)
+        if node == factor or (
+            everywhere and child.kind[node] == VARIABLE and child.which[node] == old
+        ):
+            rename(space, node, new)
     return bool(new != old)
 
 
-def change_function(bench: Bench, deme: Deme) -> bool:
+def change_function(space: Workspace, deme: Deme) -> bool:
     """Call another function, or none."""
-    child, arities = bench.child, bench.grammar.arities
+    child, arities = space.child, space.grammar.arities
     call, choice = pick(child, CALL, deme.random), deme.random.below(len(deme.functions) + 2)
     function = deme.functions[choice] if choice < len(deme.functions) else GROUP
     if call == NONE or function == child.which[call]:
@@ -82,9 +108,9 @@ def change_function(bench: Bench, deme: Deme) -> bool:
     return True
 
 
-def change_constants(bench: Bench, deme: Deme) -> bool:
+def change_constants(space: Workspace, deme: Deme) -> bool:
     """Shake the constants inside a call, which may have settled in the wrong hollow."""
-    child, random = bench.child, deme.random
+    child, random = space.child, deme.random
     call = pick(child, CALL, random)
     if call == NONE:
         return False
@@ -97,9 +123,9 @@ def change_constants(bench: Bench, deme: Deme) -> bool:
     return True
 
 
-def cross(bench: Bench, deme: Deme) -> bool:
+def cross(space: Workspace, deme: Deme) -> bool:
     """Graft a term or a call from another elite, beside the child's own or in place of one."""
-    child, other, random = bench.child, bench.other, deme.random
+    child, other, random = space.child, space.other, deme.random
     select(deme.archive, other, deme.greed, deme.thrift, random)
     kind = TERM if random.chance(0.5) else CALL
     gift, site = pick(other, kind, random), pick(child, SUM if kind == TERM else TERM, random)
@@ -115,9 +141,9 @@ def cross(bench: Bench, deme: Deme) -> bool:
     return True
 
 
-def rewrite(bench: Bench, deme: Deme) -> bool:
+def rewrite(space: Workspace, deme: Deme) -> bool:
     """Write the same formula another way."""
-    return restate(bench.child, deme.random)
+    return restate(space.child, deme.random)
 
 
 def restate(tree: Expression, random: Random) -> bool:
@@ -172,10 +198,10 @@ def _factor(tree: Expression, first: int, random: Random) -> bool:
     return has_common
 
 
-def redraw(bench: Bench, deme: Deme) -> bool:
+def redraw(space: Workspace, deme: Deme) -> bool:
     """Start some of the template's constants anew, from the magnitudes that the rows have."""
-    child, tape, random = bench.child, bench.guide.tape, deme.random
-    first, count = bench.grammar.linear_constants, bench.grammar.constants
+    child, tape, random = space.child, space.guide.tape, deme.random
+    first, count = space.grammar.linear_constants, space.grammar.constants
     first = 0 if first == count else first
     share, one = random.among((0.0, 0.3, 1.0)), first + random.below(count - first)
     for constant in range(first, count):
@@ -187,29 +213,32 @@ def redraw(bench: Bench, deme: Deme) -> bool:
             elif choice < 0.35:
                 value = random.between(0.1, 10.0)
             elif choice > 0.5:
-                value = raised(value, random.among((1.0, 1.0, -1.0, -1.0, -1.0, 2.0, -2.0, -3.0, 0.0)))
+                value = raised(
+                    value, random.among((1.0, 1.0, -1.0, -1.0, -1.0, 2.0, -2.0, -3.0, 0.0))
+                )
                 value *= raised(deme.sample.target[row], random.among((0.0, 0.0, 0.0, 1.0, -1.0)))
                 value *= random.between(0.01, 30.0)
             child.number[1 + constant] = -value if random.chance(0.25) else value
     return True
 
 
+# Each with how often it is made.
 _TABLE = (
-    (add_term, 34),
-    (extend_term, 13),
-    (bend, 8),
+    (add_term, 30),
+    (extend_term, 11),
+    (bend, 9),
     (add_wave, 3),
     (vary_exponent, 2),
     (repeat, 5),
-    (cross, 6),
+    (cross, 5),
     (delete, 11),
     (change_exponent, 6),
     (change_variable, 3),
     (change_function, 3),
-    (change_constants, 3),
+    (change_constants, 2),
     (rewrite, 3),
     (resum, 5),
-    (rebuild, 5),
+    (rebuild, 7),
     (redraw, 0),
 )
 MOVES = {number: move for number, (move, _) in enumerate(_TABLE)}
@@ -217,14 +246,14 @@ LOTS = tuple(number for number, (_, weight) in enumerate(_TABLE) for _ in range(
 _REDRAW = len(_TABLE) - 1
 
 
-def make_move(number: int, bench: Bench, deme: Deme) -> bool:
+def make_move(number: int, space: Workspace, deme: Deme) -> bool:
     """The move of this number."""
-    return MOVES[number](bench, deme)
+    return MOVES[number](space, deme)
 
 
-def mutate(bench: Bench, deme: Deme) -> int:
+def mutate(space: Workspace, deme: Deme) -> int:
     """Make a random move. Returns 0 if the child is not worth fitting, 2 if only numbers changed."""
-    constants, random = bench.grammar.constants, deme.random
-    if constants and (bench.child.count == constants + 1 or random.chance(0.15)):
-        return 2 * make_move(_REDRAW, bench, deme)
-    return 1 * make_move(deme.moves[random.below(len(deme.moves))], bench, deme)
+    constants, random = space.grammar.constants, deme.random
+    if constants and (space.child.count == constants + 1 or random.chance(0.15)):
+        return 2 * make_move(_REDRAW, space, deme)
+    return 1 * make_move(deme.moves[random.below(len(deme.moves))], space, deme)

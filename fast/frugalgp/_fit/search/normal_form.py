@@ -12,13 +12,14 @@ from .tape import NONE
 
 def normalise(tree: Expression, spare: Expression) -> None:
     """Arrange the tree, and rewrite it until no rule applies."""
-    while True:
-        arrange(tree, spare)
+    arrange(tree, spare)
+    for _ in range(4 * tree.count):
         node = tree.count - 1
         while node > 0 and not _rewrite(tree, node):
             node -= 1
         if node == 0:
             return
+        arrange(tree, spare)
 
 
 def _rewrite(tree: Expression, node: int) -> bool:
@@ -129,12 +130,12 @@ def _rewrite_exp(tree: Expression, call: int) -> bool:
         return True
     term = call + 2
     while term < tree.end[call]:
-        if tree.has_one_child(term) and tree.calls(term + 1, LOG) and tree.number[term + 1] == 1:
-            if tree.number[term] != 0:
-                tree.parent[term + 1], tree.which[term + 1] = tree.parent[call], GROUP
-                tree.number[term + 1], tree.is_free[term + 1] = tree.number[term], True
-                tree.remove(term)
-                return True
+        is_logarithm = tree.has_one_child(term) and tree.calls(term + 1, LOG)
+        if is_logarithm and tree.number[term + 1] == 1 and tree.number[term] != 0:
+            tree.parent[term + 1], tree.which[term + 1] = tree.parent[call], GROUP
+            tree.number[term + 1], tree.is_free[term + 1] = tree.number[term], True
+            tree.remove(term)
+            return True
         term = tree.end[term]
     constant = constant_term(tree, call + 1)
     if constant == NONE:

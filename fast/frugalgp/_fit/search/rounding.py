@@ -1,7 +1,7 @@
 """Finds the numbers that can be made round, by the Wald test, and sets exponents free."""
 
 from ..._engine.runtime.vectors import lowest
-from .deme import Bench, Deme
+from .deme import Deme, Workspace
 from .double_arithmetic import nearest
 from .expression import CALL, GROUP, POW, TERM, VARIABLE, Expression
 from .grammar import FREE_NUMBER
@@ -12,27 +12,27 @@ from .tape import NONE
 
 TESTED = 2  # for `is_free`: the number is free, and rounding it has been tried
 _RIDGE = 1e-13
-_MOST_LOOSE = 36  # exponents that are set free at once
+_MOST_FREED = 36  # exponents that are set free at once
 
 
-def round_numbers(bench: Bench, deme: Deme, worth: float, most: int, is_forced: bool) -> int:
+def round_numbers(space: Workspace, deme: Deme, worth: float, most: int, is_forced: bool) -> int:
     """Fix up to `most` of the child's numbers at round values, and let the others make up for it.
 
     Each must save more in cost than it adds in error, a unit of cost being `worth` this share of
     the error. With `is_forced`, one is rounded anyway, and all are exponents. Returns the last
     one's node, or `NONE`.
     """
-    child, recorder, solver = bench.child, bench.fitter, bench.fitter.solver
+    child, recorder, solver = space.child, space.fitter, space.fitter.solver
     record(recorder, child, ALL)
     count, loss, last = recorder.tape.parameters, current_loss(solver, deme.sample), NONE
     if not loss < 1e300:
         return NONE
     worth *= linearise(solver, count) * max(deme.sample.floor / (loss + 1e-300), 1.0)
-    _invert(bench, count)
+    _invert(space, count)
     for turn in range(most):
         best, goal, least = NONE, 0.0, 1e300 if is_forced and turn == 0 else 0.0
         for index in range(count):
-            node, variance = recorder.nodes[index], bench.covariance[index * count + index]
+            node, variance = recorder.nodes[index], space.covariance[index * count + index]
             value = solver.before[index] + solver.step[index]
             for choice in range(4 if _may_round(child, node, is_forced) else 0):
                 trial, saving = _round_value(child, node, value, choice)
@@ -43,7 +43,7 @@ def round_numbers(bench: Bench, deme: Deme, worth: float, most: int, is_forced: 
                         break
         if best == NONE:
             break
-        _constrain(bench, count, best, goal)
+        _constrain(space, count, best, goal)
         last = recorder.nodes[best]
         child.number[last], child.is_free[last] = goal, False
     if last != NONE and take_step(solver):
@@ -59,7 +59,8 @@ def round_numbers(bench: Bench, deme: Deme, worth: float, most: int, is_forced: 
 def _may_round(tree: Expression, node: int, only_exponents: bool) -> bool:
     is_constant = tree.parent[node] == 0  # of the template
     return bool(
-        tree.is_free[node] == 1 and not (tree.kind[node] == TERM and (only_exponents or is_constant))
+        tree.is_free[node] == 1
+        and not (tree.kind[node] == TERM and (only_exponents or is_constant))
     )
 
 
@@ -76,20 +77,20 @@ def _round_value(tree: Expression, node: int, value: float, choice: int) -> tupl
     return goal, 2 * FREE_NUMBER + (0.75 if abs(goal) == 0.5 or abs(goal) == 2 else 0.0)
 
 
-def _invert(bench: Bench, count: int) -> None:
-    solver = bench.fitter.solver
+def _invert(space: Workspace, count: int) -> None:
+    solver = space.fitter.solver
     factorise(solver, _RIDGE)
     for index in range(count):
-        column = bench.covariance[index * count : (index + 1) * count]
+        column = space.covariance[index * count : (index + 1) * count]
         for other in range(count):
             column[other] = 1.0 if other == index else 0.0
         solve(solver, column)
         solver.step[index] = 0.0
 
 
-def _constrain(bench: Bench, count: int, index: int, goal: float) -> None:
+def _constrain(space: Workspace, count: int, index: int, goal: float) -> None:
     """Add to the step what takes one parameter to its goal most cheaply, and keep it there."""
-    solver, covariance = bench.fitter.solver, bench.covariance
+    solver, covariance = space.fitter.solver, space.covariance
     variance = covariance[index * count + index]
     distance = goal - solver.before[index] - solver.step[index]
     for row in range(count if variance > 0 else 0):
@@ -99,23 +100,23 @@ def _constrain(bench: Bench, count: int, index: int, goal: float) -> None:
             covariance[row * count + column] -= share * covariance[index * count + column]
 
 
-def free_exponents(bench: Bench, deme: Deme) -> int:
+def free_exponents(space: Workspace, deme: Deme) -> int:
     """Give each term of the child every positive variable, and free the exponents that can be.
 
     A fit then shows where each variable belongs, with no search. Returns how many were freed.
     """
-    child, variables, random = bench.child, bench.grammar.variables, deme.random
-    record(bench.fitter, child, NO_NUMBER)
+    child, variables, random = space.child, space.grammar.variables, deme.random
+    record(space.fitter, child, NO_NUMBER)
     count, terms, freed = child.count, 0, 0
     for node in range(1, count):
         terms += child.kind[node] == TERM and child.is_free[node] != 0
-    most = min(_MOST_LOOSE, len(bench.fitter.nodes) - terms, deme.sample.count // 2 - terms)
+    most = min(_MOST_FREED, len(space.fitter.nodes) - terms, deme.sample.count // 2 - terms)
     for node in range(1, count):
         kind, parent = child.kind[node], child.parent[node]
         if kind == VARIABLE:
             is_free = variables.is_positive[child.which[node]] and child.is_free[parent]
         elif kind == CALL and child.which[node] != EXP and child.which[node] != POW:
-            is_free = lowest(bench.fitter.tape.vector(bench.fitter.slots[node])) > 0
+            is_free = lowest(space.fitter.tape.vector(space.fitter.slots[node])) > 0
             is_free = is_free and (child.which[node] == GROUP or random.chance(0.5))
         else:
             is_free = False

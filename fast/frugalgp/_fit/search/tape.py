@@ -122,7 +122,7 @@ class Tape(Struct):
     def power(self, base: int, exponent: float) -> int:
         """The base to the magnitude of an exponent, which is a multiple of a half."""
         result = self.one if is_whole(exponent) else self.apply(SQRT, base, base)
-        whole = int(abs(exponent))
+        whole = int(abs(exponent)) if abs(exponent) < 1e6 else 0  # a move can overflow one
         while whole:
             result = self.times(result, base) if whole & 1 else result
             whole >>= 1
