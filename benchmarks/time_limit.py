@@ -31,6 +31,7 @@ CASES: dict[str, tuple[int, int, dict[str, Any]]] = {
     "wide": (2000, 230, {}),
     "wide-large-formulas": (2000, 230, {"max_nodes": 1000}),
     "wide-and-long": (20_000, 230, {"max_nodes": 1000}),
+    "very-wide": (500, 16_000, {}),
     "long": (1_000_000, 8, {}),
     "long-used-whole": (100_000, 8, {"max_rows": 100_000}),
     "slow-loss": (500, 8, {"loss": slow_loss}),

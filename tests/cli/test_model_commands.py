@@ -13,7 +13,7 @@ from frugalgp import Model
 
 PLANETS = Path(__file__).parents[2] / "examples" / "planets.csv"
 KEPLER = Path(__file__).parents[1] / "formulas" / "model-v1.json"
-QUICK = ("--generations", 2, "--population", 30, "--engine", "numpy")
+QUICK = ("--generations", 2, "--population", 200)
 
 
 def write(name, header, rows):

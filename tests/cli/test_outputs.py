@@ -8,7 +8,7 @@ import pytest
 
 from frugalgp import InputError, Model, Problem
 
-QUICK = "--generations 0 --population 5 --engine numpy"
+QUICK = "--generations 0 --population 5"
 TABLE = "a,y\n1,2\n2,4\n3,6\n"
 FROM_INPUT = ["fit - --out", "run - --log", "run - --formula", "run - --overwrite --checkpoint"]
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-QUICK = "--generations 1 --population 20 --engine numpy"
+QUICK = "--generations 1 --population 20"
 PLAIN = "a,y\n1.101,2.202\n2.102,4.204\n"
 
 

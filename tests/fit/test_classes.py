@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -110,8 +111,9 @@ def spy_on_fittings(monkeypatch, after=lambda: None):
             given.append(options)
             super().__init__(options, *arguments, **keywords)
 
-        def model(self, problem):
-            model = super().model(problem)
+        def model(self, problem, earlier):
+            given[-1] = replace(given[-1], start=earlier)
+            model = super().model(problem, earlier)
             after()
             return model
 
@@ -186,3 +188,18 @@ def test_a_mistake_is_refused_with_its_cause(command, words, cause):
     result = command(words)
     assert (result.status, result.out) == (2, "")
     assert cause in result.err
+
+
+def test_a_boundary_may_be_curved():
+    x = np.random.default_rng(0).uniform(-1, 1, (600, 2))
+    inside = (x**2).sum(axis=1) < 0.5
+    classifier = quick(generations=4, population=200, max_nodes=20).fit(x[:300], inside[:300])
+    assert classifier.score(x[300:], inside[300:]) > 0.95
+
+
+def test_each_class_is_predicted_about_as_often_as_it_occurs():
+    random = np.random.default_rng(0)
+    y = np.repeat([0, 1, 2, 3], [200, 150, 30, 20])
+    x = np.array([[0, 0], [2, 0], [1, 0.3], [4, 2]])[y] + 0.7 * random.normal(size=(400, 2))
+    expected = quick(max_nodes=30).fit(x, y).predict_proba(x).sum(axis=0)
+    assert expected == pytest.approx([200, 150, 30, 20], abs=0.7)

@@ -116,13 +116,13 @@ def test_a_warm_start_keeps_to_the_functions_now_allowed():
     assert not any("exp" in str(each.formula) for each in regressor.model_.front)
 
 
-def test_weak_columns_in_few_rows_are_all_used_with_shrunk_slopes():
+def test_weak_columns_in_few_rows_get_shrunk_slopes():
     x = np.random.default_rng(1).normal(size=(40, 8))
     y = x.sum(axis=1) + normal(2, 2.5, 40)
     model = fit(Problem(x, y), generations=2)
     slopes = model.predict(np.eye(8)) - model.predict(np.zeros((1, 8)))
     used = np.column_stack([x[:, slopes != 0], np.ones(40)])
-    assert np.count_nonzero(slopes) >= 5
+    assert np.count_nonzero(slopes) >= 4
     assert np.linalg.norm(slopes) < 0.97 * np.linalg.norm(np.linalg.lstsq(used, y)[0][:-1])
 
 

@@ -161,9 +161,7 @@ def test_the_search_never_sees_a_held_out_row_or_its_repeat():
 
 
 def test_a_law_gains_the_constant_that_its_shape_lacked():
-    model = quick_fit(
-        generated("8*a/(b - 0.04)", low=0.2), start="a/b", population=2, generations=0
-    )
+    model = quick_fit(generated("8*a/(b - 0.04)", low=0.2), start="a/b")
     assert model.formula.text() == "8*a/(b - 0.04)"
 
 

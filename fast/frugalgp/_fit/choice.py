@@ -69,7 +69,9 @@ class Ranking:
     ) -> None:
         self._split, self._admits = split, admits
         self.fitted = noise.objective(split.fitted, loss, check_time)
-        self._held_out = split.held_out and noise.objective(split.held_out, loss, check_time)
+        self._held_out = (
+            noise.objective(split.held_out, loss, check_time) if split.held_out else None
+        )
         self._plain = Objective(split.fitted, loss, noise.unit) if noise.is_proportional else None
         self._probes = Probes(split.both, seed)
         self._entries: dict[Nodes, Entry | None] = {}

@@ -1,4 +1,4 @@
-"""From the search's finalists to a model's formulas: simplify, rank, choose, and fit to every row."""
+"""From the search's finalists to a model: simplify, rank, choose, and fit to every row."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -144,7 +144,8 @@ class Finisher:
         fitted = Parametrised.of(line_of(ranking.fitted, line.names).formula)
         final = self._tidy(round_constants(self._tidy(Parametrised.of(line.formula)), objective))
         entry = ranking.enter(self._tidy(fitted))
-        return (entry, final) if entry and self.admits(final.formula()) else None
+        is_sound = self.admits(final.formula()) and objective(final.formula()) < math.inf
+        return (entry, final) if entry and is_sound else None
 
     def _with_intercept(self, form: Parametrised) -> list[Parametrised]:
         """A loss such as a quantile's wants a formula that is off centre."""

@@ -24,6 +24,8 @@ def can_write(nodes: Nodes, functions: Sequence[str | Function]) -> bool:
         if node is Op.POW and isinstance(previous, float) and previous % 0.5 == 0:
             if previous % 1 and "sqrt" not in names:
                 return False
+        elif node is Op.DIV and isinstance(previous, float):
+            continue
         elif isinstance(node, Op) and _NAMES.get(node, node.name) not in names:
             return False
     return True

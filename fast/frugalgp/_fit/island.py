@@ -70,7 +70,7 @@ class Island:
         self._work_a_child = 3000.0 * len(everything)
 
     def advance(self, arrivals: Sequence[Packed], should_stop: Callable[[], bool]) -> None:
-        """Make a generation. The hall gets as many of its children as its share of the work buys."""
+        """Make a generation. The hall gets as many of its children as its work has earned."""
         workers, population = self._workers, self._plan.population
         if not self._started:
             arrivals = [self._plan.language.first_tree(), *self._plan.seeds]

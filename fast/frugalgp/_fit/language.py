@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from typing import TypeAlias
 
 import numpy as np
@@ -149,7 +150,9 @@ class Language:
     def form(self, codes: Ints, numbers: Doubles) -> Parametrised:
         """A tree's whole formula, not simplified."""
         constants, parts = self.write(codes, numbers)
-        return self.template.filled(constants, parts) if self.template else Parametrised.of(*parts)
+        return (
+            self.template.filled(constants, parts) if self.template else Parametrised.of(parts[0])
+        )
 
     def part_columns(self, part: int) -> dict[str, Doubles]:
         """The values of the names in a part's formula, as far as they are known."""
@@ -218,7 +221,7 @@ class Language:
     def _starts(self) -> list[int]:
         if self.template is None:
             return [0, len(self.features)]
-        return np.cumsum([len(self.features), *(op.arity for op in self.template.parts)]).tolist()
+        return list(accumulate([len(self.features), *(op.arity for op in self.template.parts)]))
 
     @cached_property
     def _variable_nodes(self) -> list[Nodes]:

@@ -8,7 +8,6 @@ import numpy as np
 
 from .._core.nodes import Nodes
 from .._core.settings import Loss
-from .._formulas.scores import deviation
 from .objective import Objective, magnitudes
 from .rows import Rows
 
@@ -27,7 +26,7 @@ class Noise(NamedTuple):
     @classmethod
     def of(cls, rows: Rows, loss: str | Loss, best: Sequence[Nodes]) -> Self:
         """The likelier kind, given the best formula by absolute and by relative errors."""
-        plain = cls(deviation(rows.target, rows.weights / rows.weights.sum()) or 1.0)
+        plain = cls(float(np.max(Objective(rows, "squared").units)))
         if callable(loss) or len(best) < 2:
             return plain
         relative = plain._replace(guide=best[1])

@@ -33,6 +33,11 @@ def typical_error(errors: Doubles, shares: Doubles) -> float:
     return mean
 
 
+def rounding_error(size: float) -> float:
+    """The squared error that float64 alone may cause in values of this size."""
+    return (EXACT * min(max(size or 1.0, 1e-130), 1e130)) ** 2
+
+
 def magnitudes(values: Doubles) -> Doubles:
     """What relative errors are relative to. Values that reach zero count as no less than most."""
     sizes = np.abs(values)
@@ -121,7 +126,7 @@ class Objective:
             return self._equivalent(self.of(self.rows.target * (1 + EXACT)))
         sizes = np.abs(self.rows.target) / self.units
         measure = typical_error if self.kind == "absolute" else root_mean_square
-        return (EXACT * (measure(sizes, self.shares) or 1.0)) ** 2
+        return rounding_error(measure(sizes, self.shares))
 
     def _equivalent(self, loss: float) -> float:
         """The square of how far the target must move towards a shuffled copy to have this loss.

@@ -26,7 +26,7 @@ def program_of(
     name: Callable[[str], Program],
     own: Callable[[Op, Sequence[Program]], Program | None] = lambda op, parts: None,
 ) -> Program:
-    """A formula's program. `name` gives that of a name, and `own` that of any call that it knows."""
+    """A formula's program. `name` gives that of a name, and `own` that of a call that it knows."""
 
     def leaf(node: Leaf) -> Program:
         return name(node) if isinstance(node, str) else ((NUMBER, node),)

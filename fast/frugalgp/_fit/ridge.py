@@ -34,7 +34,7 @@ class Line(NamedTuple):
 def best_line(objective: Objective, max_nodes: int, columns: int) -> Line | None:
     """The likeliest as the weakest column is dropped in turn. The table had so many `columns`."""
     names = [name for name, values in objective.rows.columns.items() if np.ptp(values) > 0]
-    if not names or len(objective.rows) < 3:
+    if not names or len(objective.rows) < 3 or np.ptp(objective.rows.target) == 0:
         return None
     ridge, chosen, best = _Ridge(objective, names), list(range(len(names))), (math.inf, [0])
     luck = 2 * math.log(columns / len(objective.rows.columns))  # of a column that was picked
@@ -60,7 +60,7 @@ def line_of(objective: Objective, names: Sequence[str]) -> Line:
 
 
 class _Ridge:
-    """A least-squares problem in standardised columns. For log-odds, that of the last Newton step."""
+    """A least-squares problem in standardised columns. For log-odds, the last Newton step's."""
 
     def __init__(self, objective: Objective, names: Sequence[str]) -> None:
         rows, self._names = objective.rows, names

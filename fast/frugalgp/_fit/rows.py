@@ -42,7 +42,7 @@ class Rows:
         """A formula's value in each row."""
         if len(self) <= _CHUNK:
             return evaluate(nodes, self.columns, len(self))
-        return np.concatenate([evaluate(nodes, *chunk) for _, *chunk in self.chunks(nodes)])
+        return np.concatenate([evaluate(nodes, *chunk[1:]) for chunk in self.chunks(nodes)])
 
     def chunks(self, nodes: Nodes) -> Iterator[tuple[slice, Columns, int]]:
         """A few rows at a time, so that a formula's work stays in the cache."""

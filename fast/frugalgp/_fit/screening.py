@@ -126,7 +126,7 @@ class _Screen:
 
 def _standardised(vectors: Doubles) -> Doubles:
     """Each row with a mean of 0 and a variance of 1, or all 0."""
-    result = vectors / np.maximum(np.abs(vectors).max(axis=1, keepdims=True), 1e-300)
+    result: Doubles = vectors / np.maximum(np.abs(vectors).max(axis=1, keepdims=True), 1e-300)
     for furthest in (_FURTHEST, math.inf):
         result -= result.mean(axis=1, keepdims=True)
         spreads = np.sqrt(np.einsum("in,in->i", result, result) / result.shape[1])

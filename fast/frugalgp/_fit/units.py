@@ -1,4 +1,4 @@
-"""The columns' dimensions: read from their units, and made into the tables that the search needs."""
+"""The columns' dimensions: read from their units, and made into tables for the search."""
 
 import functools
 import itertools
@@ -149,13 +149,13 @@ def _bases(vectors: Doubles, variables: range) -> Iterator[tuple[Sequence[int], 
     for start in range(stride if rank else 0):
         for subset in subsets[start::stride]:
             if _rank(vectors[list(subset)]) == rank:
-                yield subset, np.linalg.pinv(vectors[list(subset)].T).round(12)
+                yield subset, np.linalg.pinv(vectors[list(subset)].T).round(12).astype(np.float64)
 
 
 def _steps(
     vectors: Doubles, variables: range, bases: Sequence[tuple[Sequence[int], Doubles]]
 ) -> list[dict[int, float]]:
-    """The simplest products with no dimension (Buckingham's π groups), and one for each variable."""
+    """The simplest products with no dimension (Buckingham's π groups), with every variable."""
     groups: dict[tuple[tuple[int, float], ...], float] = {}
     for variable, (basis, inverse) in itertools.product(variables, bases):
         if variable not in basis and vectors[variable].any():
@@ -172,6 +172,6 @@ def _steps(
     ranked = [dict(group) for group in sorted(groups, key=lambda group: (groups[group], group))]
     chosen = [{variable: 1.0} for variable in variables if not vectors[variable].any()]
     chosen += ranked[:_MOST_STEPS]
-    for group in ranked[_MOST_STEPS:]:
-        chosen += [group] * any(all(v not in step for step in chosen) for v in group)
+    for later in ranked[_MOST_STEPS:]:
+        chosen += [later] * any(all(v not in step for step in chosen) for v in later)
     return chosen

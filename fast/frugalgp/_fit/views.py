@@ -10,7 +10,7 @@ from .._core.settings import Loss
 from .._engine.runtime.vectors import WIDTH
 from .._formulas.scores import deviation, root_mean_square
 from .language import Language, Packed
-from .objective import EXACT, LOG_ODDS, magnitudes, typical_error
+from .objective import LOG_ODDS, magnitudes, rounding_error, typical_error
 from .search.archive import packed
 from .search.double_arithmetic import exp, log
 from .search.expression import CALL, GROUP, SUM, TERM
@@ -31,7 +31,7 @@ class View:
 
     @classmethod
     def all_for(cls, language: Language, loss: str | Loss) -> list[Self]:
-        """The first stands for the loss itself, unless that is a user's, of which little is known."""
+        """The first stands for the loss itself, unless that is a user's own."""
         rows = language.rows
         target, shares = rows.target / language.target_scale, rows.weights / rows.weights.sum()
         if loss == LOG_ODDS:
@@ -95,5 +95,5 @@ class View:
             scales=scales * np.sqrt(shares) if self.loss == SQUARED else scales,
             count=len(chosen),
             loss=self.loss,
-            floor=(EXACT * (size or 1.0)) ** 2,
+            floor=rounding_error(size),
         )

@@ -197,9 +197,9 @@ def test_a_cluster_without_dask_names_the_extra(monkeypatch, capsys):
 def test_fit_draws_on_every_island():
     def first_loss(islands):
         seen = []
-        options = {"population": 6, "max_nodes": 10, "generations": 0, "islands": islands}
-        fit(Problem.sextic(), NUMPY, on_generation=seen.append, **options)
-        return seen[0].best_loss
+        options = {"population": 30, "max_nodes": 30, "generations": 1, "islands": islands}
+        fit(Problem.sextic(), on_generation=seen.append, **options)
+        return seen[-1].best_loss
 
     assert first_loss(12) < first_loss(1)
 

@@ -112,9 +112,14 @@ def test_workers_give_what_one_process_does(client, islands):
 
 
 @slow
-def test_fit_gives_the_same_model_on_workers(client):
-    options = {"population": 10, "max_nodes": 12, "generations": 31, **MOVING, "islands": 2}
-    here, there = (fit(Problem.sextic(), NUMPY, cluster=c, **options) for c in (None, client))
+def test_fit_gives_the_same_model_on_workers_even_if_one_is_killed(client):
+    options = {"population": 10, "max_nodes": 12, "generations": 6, **MOVING, "islands": 2}
+    here = fit(Problem.sextic(), NUMPY, **options)
+
+    def kill_one(progress):
+        return progress.generation == 3 and kill_a_worker(client)
+
+    there = fit(Problem.sextic(), NUMPY, cluster=client, on_generation=kill_one, **options)
     assert [str(each.formula) for each in there.front] == [str(each.formula) for each in here.front]
 
 
@@ -355,19 +360,13 @@ def test_a_frozen_worker_leaves_the_best_large_tree_of_the_others(client, freeze
 
 
 @slow
-def test_fit_ends_if_a_worker_freezes_before_a_restart(client, freeze, monkeypatch):
-    real, opened = Archipelago.__init__, []
-
-    def freeze_at_the_second(self, *arguments, **keywords):
-        if opened:
-            freeze()
-        opened.append(self)
-        real(self, *arguments, **keywords)
-
-    monkeypatch.setattr(Archipelago, "__init__", freeze_at_the_second)
-    options = {"population": 10, "max_nodes": 12, "time_limit": 6, "islands": 2}
-    assert fit(Problem.sextic(), NUMPY, cluster=client, **options).front
-    assert len(opened) == 2
+def test_fit_ends_with_what_it_last_heard_if_a_worker_freezes(client, freeze):
+    options = {"population": 10, "max_nodes": 12, "time_limit": 3, "islands": 2}
+    model = fit(
+        Problem.sextic(), NUMPY, cluster=client, on_generation=lambda _: freeze(), **options
+    )
+    assert (model.search.stop_reason, model.search.generations) == ("time-limit", 0)
+    assert model.score.r2 > 0.1
 
 
 @slow

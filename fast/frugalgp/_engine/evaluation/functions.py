@@ -4,11 +4,11 @@ import numpy as np
 
 from ..._core.alphabet import Alphabet, Row
 from ..._core.arrays import Floats, Ints
-from ..._core.primitives import GATES, PRIMITIVES, Gate
+from ..._core.primitives import GATES, PRIMITIVES, Gate, Primitive
 from ..runtime.native import BLOCK, LANES, address_of, aligned
 from ..runtime.struct import Struct, ints
 
-KERNELS = (*PRIMITIVES, *GATES)
+KERNELS: tuple[Primitive | Gate, ...] = (*PRIMITIVES, *GATES)
 
 _BLOCK_BYTES = 4 * BLOCK
 _ALL = -1

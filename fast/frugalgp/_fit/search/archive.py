@@ -63,7 +63,7 @@ class Archive(Struct):
 
     def most_accurate(self) -> list[int]:
         """The niches whose loss is clearly below that of every smaller tree, whatever they cost."""
-        niches, lowest, chosen = self.occupied[: self.count], math.inf, []
+        niches, lowest, chosen = self.occupied[: self.count], math.inf, list[int]()
         for niche in niches[np.lexsort((self.losses[niches], self.sizes[niches]))].tolist():
             if self.losses[niche] < 0.98 * lowest:
                 lowest, chosen = self.losses[niche], [*chosen, niche]
@@ -80,8 +80,11 @@ def new_archive(max_size: int, room: int) -> Archive:
     levels = level(max_size) + 1
     niches = levels * STYLES
     archive = Archive(
-        **{name: doubles(niches) for name in ("scores", "losses")},
-        **{name: ints(niches) for name in ("sizes", "counts", "occupied")},
+        scores=doubles(niches),
+        losses=doubles(niches),
+        sizes=ints(niches),
+        counts=ints(niches),
+        occupied=ints(niches),
         codes=ints(niches * room),
         numbers=doubles(niches * room),
         records=doubles(levels),

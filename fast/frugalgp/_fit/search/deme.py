@@ -1,4 +1,4 @@
-"""The state of the search: a deme, which evolves by itself, and the workspace that a thread uses."""
+"""The state of the search: a deme, which evolves by itself, and a thread's workspace."""
 
 from ..._core.arrays import Bytes, Doubles, Ints
 from ..._engine.runtime.control import Control
@@ -91,13 +91,12 @@ def new_workspace(
     grammar: Grammar, dimensions: Dimensions, columns: int, nodes: int, rows: int, control: Control
 ) -> Workspace:
     """A workspace for trees of so many nodes."""
-    trees = {
-        name: new_expression(nodes) for name in ("parent", "child", "other", "backup", "spare")
-    }
-    room = len(trees["child"].kind)
+    child = new_expression(nodes)
+    room = len(child.kind)
     parameters = _FEWEST_PARAMETERS + nodes // 3
     slots = 200 + parameters + 4 * nodes + 4 * len(grammar.programs.codes)
     own = {name: getattr(dimensions, name) for name in Dimensions.fields}
+    own["of_nodes"] = doubles(room * dimensions.count)
 
     def recorder() -> Recorder:
         solver = new_solver(new_tape(2 * columns, slots, parameters, rows), rows)
@@ -106,8 +105,12 @@ def new_workspace(
     return Workspace(
         control=control,
         grammar=grammar,
-        dimensions=Dimensions(**own | {"of_nodes": doubles(room * dimensions.count)}),
-        **trees,
+        dimensions=Dimensions(**own),
+        child=child,
+        parent=new_expression(nodes),
+        other=new_expression(nodes),
+        backup=new_expression(nodes),
+        spare=new_expression(nodes),
         guide=recorder(),
         fitter=recorder(),
         measures=Measures(depths=ints(room)),

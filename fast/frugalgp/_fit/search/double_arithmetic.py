@@ -27,7 +27,7 @@ def nearest(x: Wide) -> Wide:
 
 
 def _series(x: Wide, coefficients: tuple[float, ...]) -> Wide:
-    """A polynomial with an even number of coefficients. Pairs of them shorten the chain of steps."""
+    """A polynomial with an even number of coefficients. Pairs shorten the chain of steps."""
     square, result = x * x, x * coefficients[0] + coefficients[1]
     for index in range(2, len(coefficients), 2):
         result = result * square + (x * coefficients[index] + coefficients[index + 1])

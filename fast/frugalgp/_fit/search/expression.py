@@ -91,8 +91,15 @@ class Expression(Struct):
 def new_expression(nodes: int) -> Expression:
     """An empty expression, with room for a move on trees of this many nodes."""
     room = 3 * nodes + 2 * SPARE_NODES
-    arrays = {name: ints(room) for name in ("kind", "which", "is_free", "parent", "end", "shape")}
-    return Expression(**arrays, number=doubles(room))
+    return Expression(
+        kind=ints(room),
+        which=ints(room),
+        number=doubles(room),
+        is_free=ints(room),
+        parent=ints(room),
+        end=ints(room),
+        shape=ints(room),
+    )
 
 
 def assign(tree: Expression, source: Expression) -> None:

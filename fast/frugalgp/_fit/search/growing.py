@@ -17,7 +17,7 @@ from .expression import (
     pick_child,
 )
 from .guidance import climb, periodogram, probe
-from .new_factors import add_factor, add_logarithm, add_other_arguments, draw_monomial
+from .new_factors import add_factor, add_logarithm, add_other_arguments, draw_monomial, sine_scale
 from .operations import ACOS, ASIN, COS, EXP, LOG, SIN
 from .scalars import is_whole, raised
 from .tape import NONE
@@ -242,7 +242,7 @@ def bend(space: Workspace, deme: Deme) -> bool:
         slot = space.monomial.record(space.guide)
         space.monomial.attach(child, inner, space.parent)
     if function in (ASIN, ACOS):
-        scale = random.between(0.5, 0.99) / tape.peak(slot)
+        scale = sine_scale(space, deme, slot)
     else:
         scale = random.between(0.3, 3.0) / tape.magnitude(slot)
         scale = 1.0 if 0.1 < scale < 10 and random.chance(0.3) else scale
@@ -274,7 +274,7 @@ def _term_and_monomial(space: Workspace, deme: Deme, function: int) -> int:
     total = child.parent[model]
     if child.parent[total] > 0 and (child.has_one_child(total) or random.chance(0.5)):
         child.remove(child.parent[total])
-        return space.parent.parent[child.parent[total]]
+        return int(space.parent.parent[child.parent[total]])
     term = pick_child(child, total, random)
     if term != model:
         child.remove(model)

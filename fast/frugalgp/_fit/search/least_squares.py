@@ -40,9 +40,14 @@ def new_solver(tape: Tape, rows: int) -> Solver:
     most = len(tape.numbers)
     return Solver(
         tape=tape,
-        **{name: doubles(rows) for name in ("residuals", "weights")},
-        **{name: doubles(most * most) for name in ("gram", "factor")},
-        **{name: doubles(most) for name in ("gradient", "step", "before", "shifts")},
+        residuals=doubles(rows),
+        weights=doubles(rows),
+        gram=doubles(most * most),
+        factor=doubles(most * most),
+        gradient=doubles(most),
+        step=doubles(most),
+        before=doubles(most),
+        shifts=doubles(most),
         multiplier=ints(most),
     )
 

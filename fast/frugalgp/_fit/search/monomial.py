@@ -16,7 +16,7 @@ _POWERS = (1.0, 1.0, 1.0, 1.0, 1.0, -1.0, -1.0, -1.0, 2.0, 2.0, -2.0)
 
 
 class Monomial(Struct):
-    """Each base is in it once at most. A base is a variable, or what `call_of` or `copy_of` gives."""
+    """Each base is in it once at most. A base is a variable, a `call_of` or a `copy_of`."""
 
     variables: Ints
     exponents: Doubles

@@ -252,7 +252,7 @@ def make_move(number: int, space: Workspace, deme: Deme) -> bool:
 
 
 def mutate(space: Workspace, deme: Deme) -> int:
-    """Make a random move. Returns 0 if the child is not worth fitting, 2 if only numbers changed."""
+    """Make a random move. Returns 0 if the child is not worth a fit, 2 if only numbers changed."""
     constants, random = space.grammar.constants, deme.random
     if constants and (space.child.count == constants + 1 or random.chance(0.15)):
         return 2 * make_move(_REDRAW, space, deme)

@@ -137,7 +137,7 @@ def fill_argument(space: Workspace, deme: Deme, total: int) -> None:
         add_monomial(space, total, random.between(0.3, 30.0) / size)
         child.add_term(total, 1.0)
     elif function in (ASIN, ACOS):
-        add_monomial(space, total, random.between(0.5, 0.99) / tape.peak(slot))
+        add_monomial(space, total, sine_scale(space, deme, slot))
     elif function in (SIN, COS) and size < 50 and random.chance(0.6):
         add_monomial(space, total, random.among(_ROUND_FREQUENCIES))
         if random.chance(0.2):
@@ -151,6 +151,13 @@ def fill_argument(space: Workspace, deme: Deme, total: int) -> None:
         centre, steepness = _centre(space, deme, slot)
         add_monomial(space, total, steepness / 2)
         child.add_term(total, -centre * steepness / 2)
+
+
+def sine_scale(space: Workspace, deme: Deme, slot: int) -> float:
+    """A factor that keeps a slot's values within ±1. They may be sines as they are."""
+    peak = space.guide.tape.peak(slot)
+    is_sine = 0.3 < peak <= 1 and deme.random.chance(0.5)
+    return 1.0 if is_sine else deme.random.between(0.5, 0.99) / peak
 
 
 def add_logarithm(space: Workspace, deme: Deme, term: int, factor: int) -> None:

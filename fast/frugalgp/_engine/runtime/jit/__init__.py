@@ -48,11 +48,11 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
 
 @functools.cache
-def _source_hash(kind: type[Struct]) -> str:
+def _source_hash(folder: Path) -> str:
     """numba's cache notices a change only in the entry's own file, so its name covers the rest."""
     engine = Path(__file__).parents[2]
     digest = hashlib.sha256()
-    beside = Path(inspect.getfile(kind)).parent.glob("*.py")
+    beside = folder.glob("*.py")
     for path in sorted({*engine.rglob("*.py"), *engine.parent.glob("_core/*.py"), *beside}):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
@@ -64,7 +64,7 @@ def _compile(jobs: tuple[Job, ...], kind: type[Struct], cache: bool) -> Any:
     def entry(number: int, struct: Struct) -> None:
         _do_job(number, struct)
 
-    entry.__qualname__ = f"{kind.__name__}_{_source_hash(kind)}"
+    entry.__qualname__ = f"{kind.__name__}_{_source_hash(Path(inspect.getfile(kind)).parent)}"
     dispatcher = numba.njit(entry, nogil=True, cache=cache, _nrt=False)
     signature = INT, StructType(kind)
     _dispatchers.append(dispatcher)
