@@ -29,7 +29,9 @@ def rough_table():
 
 
 def test_fit_finds_keplers_third_law(command):
-    result = command("fit", PLANETS, "--exclude", "body", "--out", "model.json", *QUICK)
+    result = command(
+        "fit", PLANETS, "--exclude", "body", "--out", "model.json", "--generations", 20
+    )
     law = r"period_days = 281\d\d\d\*sqrt\(distance_km\*\*3/central_mass_kg\)"
     assert result.status == 0
     assert re.fullmatch(law, result.out.splitlines()[-1])

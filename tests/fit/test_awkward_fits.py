@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from frugalgp import Execution, Formula, Function, InputError, Problem, fit
+from frugalgp._fit.calls import can_write, nesting
 from frugalgp._fit.fit_options import FUNCTIONS
-from frugalgp._fit.functions import can_write, nesting
 
 EXTRAS = "neg", "inv", "min", "max", "less", "if", Function.define("hyp(a, b) = sqrt(a*a + b*b)")
 TEMPLATES = "a*x0 + f(x0)", "f(x0)*g(f(x0), b)", "a*exp(b*x0) + c", "sqrt(f(x0 + a))", "f(1) + a"

@@ -32,6 +32,12 @@ def test_constants_inside_functions_and_powers_are_found(law):
     assert model.predict(far) == pytest.approx(true.predict(far, "abc"), rel=1e-7)
 
 
+@pytest.mark.parametrize("law", ["abs(x)", "abs(x - 0.5)", "sqrt(abs(x))", "log(abs(x))"])
+def test_a_law_may_lose_a_sign(law):
+    x = np.random.default_rng(0).uniform(-2, 2, 100)
+    assert str(found(x, Formula.parse(law).predict({"x": x}), generations=50).formula) == law
+
+
 @pytest.mark.parametrize("rows", [5, 7, 9])
 def test_a_few_noisy_rows_give_a_line_not_an_interpolant(rows):
     x = np.arange(1.0, rows + 1)

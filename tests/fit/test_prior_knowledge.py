@@ -8,7 +8,7 @@ import pytest
 
 from frugalgp import Formula, Function, InputError, Model, Problem, fit
 from frugalgp._cli.main import main
-from frugalgp._fit.functions import nesting
+from frugalgp._fit.calls import nesting
 
 X = np.random.default_rng(0).uniform(1, 3, (80, 3))
 NOISE = np.random.default_rng(1).normal(0, 0.02, 80)

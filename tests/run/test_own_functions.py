@@ -181,7 +181,7 @@ def test_fit_refines_constants_through_a_definition_and_stores_it_written_out():
 
 @pytest.mark.parametrize(
     "law",
-    ["tanh(u)", "asin(v/2)", "acos(u)", "atan(u*v)", "min(u, v)", "max(u, v)", "less(u, v)",
+    ["tanh(u)", "asin(v/2)", "acos(u/2)", "atan(u*v)", "min(u, v)", "max(u, v)", "less(u, v)",
      "if(u, v, u)", "inv(u)", "neg(u*v)", "pow(abs(u), v)"],
 )  # fmt: skip
 def test_fit_finds_each_extra_function_and_exports_it(law):

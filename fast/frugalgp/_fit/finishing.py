@@ -14,16 +14,16 @@ from .._core.settings import Loss
 from .._formulas.algebra import simplify
 from .._formulas.model import Candidate, Constant
 from .._formulas.protection import hide, show_where_used
+from .calls import nesting
 from .choice import Entry, Ranking, cost_of
 from .fit_options import FitOptions
-from .functions import nesting
 from .guesses import mean_of
 from .island import News
 from .language import Language
 from .noise import Noise
 from .objective import LOG_ODDS
 from .parametrised import Parametrised
-from .polish import polish, round_constants, standard_errors
+from .polish import polish, round_constants, round_on_sample, standard_errors
 from .ridge import best_line, line_of
 from .rows import Rows, Split
 from .search.archive import Elite
@@ -185,8 +185,13 @@ class Finisher:
         if self._language.template is not None:
             form = polish(entry.form, objective, _TEMPLATE_STEPS, is_late, _TEMPLATE_PRECISION)
             return round_constants(form, objective, _TEMPLATE_PRECISION)
-        form = self._tidy(polish(entry.form, objective, _LAST_STEPS, is_late))
-        form = self._tidy(round_constants(form, objective))
+        steps = 0 if callable(self._loss) and is_late() else _LAST_STEPS
+        form = self._tidy(polish(entry.form, objective, steps, is_late))
+        if rows is self._split.both and not (callable(self._loss) and is_late()):
+            form = self._tidy(round_constants(form, objective))
+        else:
+            error = ranking.fitted.error(entry.summaries[0])
+            form = self._tidy(round_on_sample(form, ranking.fitted, error / len(rows)))
         return form if self.admits(form.formula()) else entry.form
 
     def _rounded(self, entry: Entry, ranking: Ranking) -> Entry:

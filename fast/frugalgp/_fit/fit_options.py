@@ -14,7 +14,7 @@ from .._core.settings import Execution, Loss, Settings
 from .._formulas.columns import require_columns
 from .._formulas.formula import Formula
 from .._run.arguments import Hooks, IslandOptions, RunOptions
-from .functions import can_write
+from .calls import can_write
 
 FUNCTIONS = (
     *("add", "sub", "mul", "div", "sqrt", "square", "exp", "log", "sin", "cos"),

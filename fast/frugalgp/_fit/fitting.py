@@ -23,6 +23,7 @@ from .._run.islands.cluster import open_cluster
 from .._run.islands.migration import Migration
 from .._run.loop import Output, evolve
 from .._run.stopping import Limits
+from .error_views import View
 from .finishing import Finisher
 from .fit_options import FitArguments, FitOptions
 from .guesses import first_guesses
@@ -30,16 +31,15 @@ from .island import News
 from .language import Language
 from .objective import LOG_ODDS, Objective
 from .parametrised import Parametrised
-from .plan import Plan
 from .polish import polish
 from .rows import Rows, Split
 from .screening import WIDE, promising_columns
 from .search.archive import Elite
+from .search_plan import Plan
 from .searching import Searching
 from .stages import Stages
 from .template import Template
 from .units import Units
-from .views import View
 
 _START_STEPS = 40
 

@@ -15,11 +15,11 @@ import numpy as np
 
 from .._core import rng
 from .language import Packed
-from .plan import Plan, Rules
 from .rows import SEARCHING, spread_evenly
 from .search.archive import Archive, Elite
 from .search.deme import Deme
 from .search.losses import Sample
+from .search_plan import Plan, Rules
 from .workers import Work, Workers
 
 _FEWEST_IN_THE_HALL = 32  # children, for its turn to be worth the merging

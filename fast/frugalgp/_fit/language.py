@@ -13,10 +13,9 @@ from .._core.function import Function
 from .._core.nodes import Leaf, Nodes, Op, fold, joined, printed_size, variables
 from .._formulas.protection import show_everywhere
 from .._formulas.sums import total, write_sum
+from .calls import nesting
 from .features import Feature, features_of, scale_of
-from .functions import nesting
 from .parametrised import Parametrised, own_name
-from .programs import Program, packed_programs, program_of
 from .rows import Rows
 from .search.archive import packed, unpacked
 from .search.dimensions import Dimensions
@@ -24,6 +23,7 @@ from .search.expression import CALL, GROUP, POW, SUM, TERM, VARIABLE
 from .search.grammar import Grammar, Variables
 from .search.operations import NAMES
 from .search.recording import ARGUMENT, BIND, COLUMN
+from .tape_programs import Program, packed_programs, program_of
 from .template import Template
 from .units import Units, search_tables
 

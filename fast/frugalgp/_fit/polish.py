@@ -166,6 +166,18 @@ def round_constants(
     return fewest_digits(form, lambda t: objective.deviance(t.formula()) <= allowed < math.inf)
 
 
+def round_on_sample(form: Parametrised, sample: Objective, variance: float) -> Parametrised:
+    """Likewise with no call of the loss, given the variance of the fit to the whole table."""
+    exact = sample.rows.predict(form.formula())
+
+    def fits(trial: Parametrised) -> bool:
+        changes = sample.rows.predict(trial.formula()) - exact
+        changes /= magnitudes(exact) if callable(sample.kind) else sample.units
+        return root_mean_square(changes, sample.shares) <= math.sqrt(_UNNOTICED * variance)
+
+    return fewest_digits(form, fits)
+
+
 def fewest_digits(form: Parametrised, fits: Callable[[Parametrised], bool]) -> Parametrised:
     """The form with every constant cut to the fewest digits with which it fits."""
 

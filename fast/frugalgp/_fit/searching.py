@@ -17,8 +17,8 @@ from .._run.stopping import Limits, Stop
 from .fit_options import FitProgress
 from .island import Island, News
 from .language import Packed
-from .plan import Plan
 from .search.archive import Archive, Elite
+from .search_plan import Plan
 from .workers import Workers
 
 _FINALISTS, _SLACK = 12, 8.0  # from each hall, and by how much deviance they may miss its front

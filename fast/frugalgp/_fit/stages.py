@@ -13,7 +13,10 @@ from .._run.stopping import Limits
 _SCREENING_SHARE, _FIRST_FORMULAS_SHARE = 0.3, 0.4
 _RANKING_SHARE, _MOST_RANKING_SECONDS = 0.04, 20.0
 _SLOWER_WITH_A_USERS_LOSS = 5
-_FINISHING_SHARE, _FINISHING_SECONDS_A_ROW = 0.025, 4e-7  # for the last fit, the scores and saving
+_FINISHING_SHARE, _FINISHING_SECONDS_A_ROW = (
+    0.025,
+    1.5e-6,
+)  # for the last fit, the scores and saving
 _LEAST_SEARCHING_SHARE = 1 / 3  # of the limit, however long reading and loading took
 _SECONDS_AFTER_A_SIGNAL = 1.0
 _GRACE_SECONDS = 0.15  # for a piece of work to end whole. Even a stage that starts late has them
@@ -51,6 +54,7 @@ class Stages:
         ranking = max(_RANKING_SHARE * self._seconds, 0.2)
         ranking *= _SLOWER_WITH_A_USERS_LOSS if has_users_loss else 1
         finishing = min(_FINISHING_SHARE * self._seconds, 1.0) + _FINISHING_SECONDS_A_ROW * rows
+        finishing *= _SLOWER_WITH_A_USERS_LOSS if has_users_loss else 1
         self._ranking = min(ranking, self._seconds / 3, _MOST_RANKING_SECONDS)
         self._ranking_end = self._deadline - min(finishing, self._seconds / 3, 1e9)
         self._limits.evolve_until(self._ranking_end - self._ranking)

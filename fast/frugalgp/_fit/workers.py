@@ -11,9 +11,9 @@ import numpy as np
 from .._core.population import Abandoned
 from .._engine.engines import choose_engine
 from .._engine.runtime.control import Control, Stopped
+from .._engine.runtime.double_vectors import WIDTH
 from .._engine.runtime.struct import ints
 from .._engine.runtime.thread_pool import ThreadPool
-from .._engine.runtime.vectors import WIDTH
 from .._run.controls import Notify
 from .language import Language, Packed
 from .search import search_jobs

@@ -5,7 +5,7 @@ from itertools import zip_longest
 
 from .grid import Row, filled_width
 from .numerals import is_missing, is_number
-from .units import are_units
+from .unit_rows import are_units
 
 _SURE_COMMENT = re.compile(r"([#%])(\s|\1|$)")
 _BRACKETS = r"\[[^][]*\]|\([^()]*\)"

@@ -15,7 +15,7 @@ from .grid import SPACES, Batch, Grid, Row, count, fault, filled_width, quote
 from .header import Shape, is_comment
 from .numerals import is_number
 from .sample import preamble_end, sample_of
-from .units import unit_in
+from .unit_rows import unit_in
 
 _BATCH_CELLS = 8192
 

@@ -12,9 +12,9 @@ from . import limits
 from .assembly import Assembly
 from .grid import SPACES, quote
 from .layout import Layout
+from .locating import open_table
 from .names import find_column, label_columns, matches, unknown_column
 from .numerals import MARKS
-from .opening import open_table
 from .source import Source
 from .table import Table
 

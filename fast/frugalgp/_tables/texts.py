@@ -12,7 +12,7 @@ from .._core.arrays import Doubles
 from .._core.categories import MAX_VALUES, Labels, label
 from .layout import Layout
 from .numerals import POINT, is_missing, is_number
-from .units import is_unit
+from .unit_rows import is_unit
 
 _CELLS_JUDGED = 8
 # Fewer than among numbers, since "none", "-" and "Na" are values that a category may well have.

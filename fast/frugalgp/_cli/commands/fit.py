@@ -14,7 +14,7 @@ from ..._fit.objective import LOG_ODDS
 from ..._formulas.formula import Formula
 from ..._formulas.model import Model, Search
 from ..._run.arguments import IslandOptions
-from ..classes import add_class_options, fit_classes, wants_classes
+from ..class_fit import add_class_options, fit_classes, wants_classes
 from ..display import Display, say
 from ..fit_report import report
 from ..flags import add_define_flag, add_execution_flags, add_flags, given_with_definitions

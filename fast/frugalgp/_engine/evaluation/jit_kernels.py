@@ -1,7 +1,7 @@
 """Compiled twins of the kernels, but for the interpreter."""
 
 from ..._core.arrays import Doubles, Floats, Ints
-from ..runtime import vectors
+from ..runtime import double_vectors
 from ..runtime.control import poll
 from ..runtime.jit.instructions import count_ones
 from ..runtime.jit.lanes import alike, load
@@ -70,7 +70,7 @@ def _errors(output: Doubles, target: Doubles, squared: int, out: Doubles) -> Non
 
 @twin_of(kernels.dot, inline=True)
 def _dot(a: Doubles, b: Doubles) -> float:
-    return vectors.dot(b, a)
+    return double_vectors.dot(b, a)
 
 
 @twin_of(kernels.multiply)

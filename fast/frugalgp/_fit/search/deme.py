@@ -1,5 +1,7 @@
 """The state of the search: a deme, which evolves by itself, and a thread's workspace."""
 
+from functools import partial
+
 from ..._core.arrays import Bytes, Doubles, Ints
 from ..._engine.runtime.control import Control
 from ..._engine.runtime.struct import Struct, ints
@@ -91,7 +93,8 @@ def new_workspace(
     grammar: Grammar, dimensions: Dimensions, columns: int, nodes: int, rows: int, control: Control
 ) -> Workspace:
     """A workspace for trees of so many nodes."""
-    child = new_expression(nodes)
+    tree = partial(new_expression, nodes, grammar.variables.is_positive)
+    child = tree()
     room = len(child.kind)
     parameters = _FEWEST_PARAMETERS + nodes // 3
     slots = 200 + parameters + 4 * nodes + 4 * len(grammar.programs.codes)
@@ -107,10 +110,10 @@ def new_workspace(
         grammar=grammar,
         dimensions=Dimensions(**own),
         child=child,
-        parent=new_expression(nodes),
-        other=new_expression(nodes),
-        backup=new_expression(nodes),
-        spare=new_expression(nodes),
+        parent=tree(),
+        other=tree(),
+        backup=tree(),
+        spare=tree(),
         guide=recorder(),
         fitter=recorder(),
         measures=Measures(depths=ints(room)),

@@ -5,7 +5,7 @@ Nothing is protected. Outside its domain a function gives NaN, and the candidate
 
 import math
 
-from ..._engine.runtime.vectors import Wide, exponent, mantissa, power_of_two, root, select
+from ..._engine.runtime.double_vectors import Wide, exponent, mantissa, power_of_two, root, select
 
 _ROUNDER = 1.5 * 2.0**52  # beside which a float64 has no fraction left
 _LN2_HIGH, _LN2_LOW, _PER_LN2 = 0.6931471803691238, 1.9082149292705877e-10, 1 / math.log(2)

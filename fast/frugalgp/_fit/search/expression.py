@@ -36,6 +36,8 @@ class Expression(Struct):
     """The node after this one's subtree."""
     shape: Ints
     """A hash of the subtree, but for coefficients, free exponents and a factor's own exponent."""
+    is_positive: Ints
+    """For each variable, as the grammar has it."""
     count: int = 0
     focus: int = 0
     """A node that `arrange` keeps track of."""
@@ -88,7 +90,7 @@ class Expression(Struct):
                 self.parent[child] = node
 
 
-def new_expression(nodes: int) -> Expression:
+def new_expression(nodes: int, is_positive: Ints) -> Expression:
     """An empty expression, with room for a move on trees of this many nodes."""
     room = 3 * nodes + 2 * SPARE_NODES
     return Expression(
@@ -99,6 +101,7 @@ def new_expression(nodes: int) -> Expression:
         parent=ints(room),
         end=ints(room),
         shape=ints(room),
+        is_positive=is_positive,
     )
 
 

@@ -7,7 +7,7 @@ in its constants. That is the score test of statistics.
 import math
 
 from ..._core.arrays import Doubles
-from ..._engine.runtime.vectors import dot, dots, highest, load, lowest, store, stride
+from ..._engine.runtime.double_vectors import dot, dots, highest, load, lowest, store, stride
 from .deme import Deme, Workspace
 from .double_arithmetic import cos, sin
 from .expression import CALL, GROUP, pick

@@ -8,9 +8,9 @@ from .deme import Deme, Workspace
 from .dimensions import balance
 from .expression import GROUP, TERM, VARIABLE, assign
 from .grammar import FREE_NUMBER, assess
-from .least_squares import minimise
+from .least_squares import current_loss, minimise
 from .normal_form import free_coefficients, move_out, normalise, reduce_phases
-from .recording import ALL, read_numbers, record
+from .recording import ALL, NO_NUMBER, read_numbers, record
 from .rounding import TESTED, free_exponents, round_numbers
 from .scalars import exp, is_whole, log, mixed
 from .tape import NONE
@@ -134,6 +134,8 @@ def _keep(space: Workspace, deme: Deme, is_record: bool) -> None:
         _snap(space, deme)
     normalise(child, space.spare)
     if _is_allowed(space, deme, 0) and _is_consistent(space, deme):
+        record(space.fitter, child, NO_NUMBER)  # a rewrite may have lost a sign
+        child.loss = current_loss(space.fitter.solver, deme.sample)
         size = _size(space, deme)
         admit(deme.archive, niche_of(size, measures.style), child, size, _score(space, deme))
 

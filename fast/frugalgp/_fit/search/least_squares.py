@@ -3,8 +3,8 @@
 import math
 
 from ..._core.arrays import Doubles, Ints
+from ..._engine.runtime.double_vectors import dot, dots
 from ..._engine.runtime.struct import Struct, ints
-from ..._engine.runtime.vectors import dot, dots
 from .losses import SQUARED, Sample, measure
 from .operations import copy, fill, keep_finite
 from .scalars import exp

@@ -3,8 +3,8 @@
 import math
 
 from ..._core.arrays import Doubles
+from ..._engine.runtime.double_vectors import dot, load, root, select, store, stride
 from ..._engine.runtime.struct import Struct
-from ..._engine.runtime.vectors import dot, load, root, select, store, stride
 from . import scalars
 from .double_arithmetic import exp, log
 

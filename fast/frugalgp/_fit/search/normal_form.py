@@ -110,6 +110,8 @@ def _rewrite_call(tree: Expression, call: int) -> bool:
         return tree.is_leaf(inner)
     if tree.is_free[call] and not (tree.is_leaf(inner) or tree.has_one_child(inner)):
         return False  # (a*b)**p has one exponent for both
+    if (tree.is_free[call] or not is_whole(power)) and _hides_a_sign(tree, inner):
+        return False
     factor = inner + 1
     while factor < tree.end[inner]:
         tree.number[factor] *= power
@@ -120,6 +122,17 @@ def _rewrite_call(tree: Expression, call: int) -> bool:
     tree.adopt(outer, inner)
     tree.remove(call)
     return True
+
+
+def _hides_a_sign(tree: Expression, term: int) -> bool:
+    """Whether a root of the term may not be that of each factor, as with sqrt(x**2)."""
+    factor, signed = term + 1, 0
+    while factor < tree.end[term]:
+        is_variable = tree.kind[factor] == VARIABLE
+        if not tree.is_positive[tree.which[factor]] if is_variable else tree.has_one_child(term):
+            signed += 2 if is_whole(tree.number[factor] / 2) else 1
+        factor = tree.end[factor]
+    return signed > 1
 
 
 def _rewrite_exp(tree: Expression, call: int) -> bool:

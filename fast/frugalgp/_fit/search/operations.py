@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from ..._core.arrays import Doubles
-from ..._engine.runtime.vectors import Wide, load, root, select, store, stride
+from ..._engine.runtime.double_vectors import Wide, load, root, select, store, stride
 from .double_arithmetic import asin, atan, cos, exp, log, sin, tanh
 
 Rule: TypeAlias = Callable[[Wide, Wide, Wide], Wide]

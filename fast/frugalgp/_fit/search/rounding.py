@@ -1,6 +1,6 @@
 """Finds the numbers that can be made round, by the Wald test, and sets exponents free."""
 
-from ..._engine.runtime.vectors import lowest
+from ..._engine.runtime.double_vectors import lowest
 from .deme import Deme, Workspace
 from .double_arithmetic import nearest
 from .expression import CALL, GROUP, POW, TERM, VARIABLE, Expression

@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from ..._core.arrays import Doubles, Ints
+from ..._engine.runtime.double_vectors import dot, highest, lowest
 from ..._engine.runtime.struct import Struct, ints
-from ..._engine.runtime.vectors import dot, highest, lowest
 from .operations import ADD, DIV, FIRST_BINARY, MUL, SQRT, SUB, chain, compute, copy, fill
 from .scalars import is_whole
 

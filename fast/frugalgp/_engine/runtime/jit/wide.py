@@ -1,4 +1,4 @@
-"""Compiled twins of `vectors`: float64 rows as one value in vector registers.
+"""Compiled twins of `double_vectors`: float64 rows as one value in vector registers.
 
 As in `lanes`, no instruction has a fast-math flag, so none is fused or reordered.
 """
@@ -14,8 +14,8 @@ from numba import types
 from numba.core import cgutils
 
 from ...._core.arrays import Doubles
-from .. import vectors
-from ..vectors import BIAS, FRACTION_BITS, WIDTH, load
+from .. import double_vectors
+from ..double_vectors import BIAS, FRACTION_BITS, WIDTH, load
 from .twins import INT, WORD, Plain, instruction, twin_of
 from .views import VIEWS
 
@@ -51,7 +51,7 @@ def _comparison(symbol: str) -> Callable[..., Any]:
 
 _IR = ir.IRBuilder
 for _pair in itertools.product((_WIDE, _NUMBER), repeat=2):
-    _elementwise(vectors.select, _IR.select, _WIDE, _MASK, *_pair)
+    _elementwise(double_vectors.select, _IR.select, _WIDE, _MASK, *_pair)
     if _WIDE in _pair:
         _elementwise(operator.add, _IR.fadd, _WIDE, *_pair)
         _elementwise(operator.sub, _IR.fsub, _WIDE, *_pair)
@@ -62,8 +62,8 @@ for _pair in itertools.product((_WIDE, _NUMBER), repeat=2):
         _elementwise(operator.gt, _comparison(">"), _MASK, *_pair)
 _elementwise(operator.neg, _IR.fneg, _WIDE, _WIDE)
 _elementwise(abs, _intrinsic("fabs"), _WIDE, _WIDE)
-_elementwise(vectors.root, _intrinsic("sqrt"), _WIDE, _WIDE)
-instruction(vectors.stride, INT, _ARRAY)(lambda builder, array: WORD(WIDTH))
+_elementwise(double_vectors.root, _intrinsic("sqrt"), _WIDE, _WIDE)
+instruction(double_vectors.stride, INT, _ARRAY)(lambda builder, array: WORD(WIDTH))
 
 
 def _place(builder: Any, array: Any, at: Any) -> Any:
@@ -71,31 +71,31 @@ def _place(builder: Any, array: Any, at: Any) -> Any:
     return builder.bitcast(builder.gep(first, [at], inbounds=True), _DOUBLES.as_pointer())
 
 
-@instruction(vectors.load, _WIDE, _ARRAY, INT)
+@instruction(double_vectors.load, _WIDE, _ARRAY, INT)
 def _load(builder: Any, array: Any, at: Any) -> Any:
     return builder.load(_place(builder, array, at), align=8)
 
 
-@instruction(vectors.store, types.void, _ARRAY, INT, _WIDE)
-@instruction(vectors.store, types.void, _ARRAY, INT, _NUMBER)
+@instruction(double_vectors.store, types.void, _ARRAY, INT, _WIDE)
+@instruction(double_vectors.store, types.void, _ARRAY, INT, _NUMBER)
 def _store(builder: Any, array: Any, at: Any, values: Any) -> None:
     builder.store(_widened(builder, values), _place(builder, array, at), align=8)
 
 
-@instruction(vectors.power_of_two, _WIDE, _WIDE)
+@instruction(double_vectors.power_of_two, _WIDE, _WIDE)
 def _power_of_two(builder: Any, k: Any) -> Any:
     biased = builder.bitcast(builder.fadd(k, _DOUBLES(_NO_FRACTION + BIAS)), _WORDS)
     return builder.bitcast(builder.shl(biased, _WORDS(FRACTION_BITS)), _DOUBLES)
 
 
-@instruction(vectors.exponent, _WIDE, _WIDE)
+@instruction(double_vectors.exponent, _WIDE, _WIDE)
 def _exponent(builder: Any, x: Any) -> Any:
     field = builder.lshr(builder.bitcast(x, _WORDS), _WORDS(FRACTION_BITS))
     bits = builder.or_(field, _WORDS((BIAS + FRACTION_BITS) << FRACTION_BITS))
     return builder.fsub(builder.bitcast(bits, _DOUBLES), _DOUBLES(_NO_FRACTION + BIAS))
 
 
-@instruction(vectors.mantissa, _WIDE, _WIDE)
+@instruction(double_vectors.mantissa, _WIDE, _WIDE)
 def _mantissa(builder: Any, x: Any) -> Any:
     fraction = builder.and_(builder.bitcast(x, _WORDS), _WORDS(2**FRACTION_BITS - 1))
     return builder.bitcast(builder.or_(fraction, _WORDS(BIAS << FRACTION_BITS)), _DOUBLES)
@@ -116,7 +116,7 @@ def _total(builder: Any, sums: Any) -> Any:
     return builder.extract_element(sums, WORD(0))
 
 
-@twin_of(vectors.dot)
+@twin_of(double_vectors.dot)
 def _dot(a: Doubles, b: Doubles) -> float:
     sums = _zeros()
     for at in range(0, len(b), WIDTH):
@@ -124,7 +124,7 @@ def _dot(a: Doubles, b: Doubles) -> float:
     return float(_total(sums))
 
 
-@twin_of(vectors.dots)
+@twin_of(double_vectors.dots)
 def _dots(many: Doubles, vector: Doubles, out: Doubles) -> None:
     rows = len(vector)
     for index in range(0, len(out), 2):  # two at a time share the loads of `vector`
@@ -137,7 +137,7 @@ def _dots(many: Doubles, vector: Doubles, out: Doubles) -> None:
         out[index], out[other] = _total(first), _total(second)
 
 
-@twin_of(vectors.lowest)
+@twin_of(double_vectors.lowest)
 def _lowest(array: Doubles) -> float:
     least = math.inf
     for row in range(len(array)):
@@ -145,7 +145,7 @@ def _lowest(array: Doubles) -> float:
     return least
 
 
-@twin_of(vectors.highest)
+@twin_of(double_vectors.highest)
 def _highest(array: Doubles) -> float:
     greatest = -math.inf
     for row in range(len(array)):

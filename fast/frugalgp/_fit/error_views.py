@@ -7,7 +7,7 @@ import numpy as np
 
 from .._core.arrays import Doubles, Ints
 from .._core.settings import Loss
-from .._engine.runtime.vectors import WIDTH
+from .._engine.runtime.double_vectors import WIDTH
 from .._formulas.scores import deviation, root_mean_square
 from .language import Language, Packed
 from .objective import LOG_ODDS, magnitudes, rounding_error, typical_error

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._core import rng
 from .choice import PRICE
+from .error_views import View
 from .language import Language, Packed
 from .search.archive import new_archive
 from .search.deme import Deme
@@ -16,7 +17,6 @@ from .search.losses import Sample
 from .search.moves import LOTS
 from .search.operations import ACOS, ASIN, ATAN, COS, EXP, LOG, SIN, TANH
 from .search.scalars import Random
-from .views import View
 
 _CHILDREN_A_LANE, _MOST_LANES = 125, 64
 _HOW_OFTEN = {EXP: 5, LOG: 3, SIN: 3, COS: 3, TANH: 2, ATAN: 1, ASIN: 1, ACOS: 1, POW: 1}
