@@ -67,6 +67,7 @@ def _overflow_is_expected():
         ("a*sqrt(a)/sqrt(4*b)", "0.5*sqrt(a**3/b)"),
         ("sqrt(a)**2 + sqrt(x)**2", "a + abs(x)"),
         ("sqrt(x*x)", "abs(x)"),
+        ("-2*if(x, -3*a, -3*b) + max(2*a, 2*x)", "6*if(x, a, b) + 2*max(a, x)"),
         ("sqrt(x)**4", "x**2"),
         ("1/(2*a + 2*b)", "0.5/(a + b)"),
         ("3*a - 3*b + 1", "3*(a - b) + 1"),

@@ -76,7 +76,17 @@ class _Algebra:
                 return self._log(left)
             case Op.SIN | Op.COS:
                 return self._wave(left, quarter_turns=int(op is Op.COS))
+            case Op.MIN | Op.MAX | Op.IF:
+                return self._choice(op, *parts)
         return self._call(op, *parts)
+
+    def _choice(self, op: Op, *parts: Sum) -> Sum:
+        """A factor that both branches have moves outside."""
+        branches = [value for part in parts[-2:] for product, value in part.items() if product]
+        factor = abs(branches[0]) if len(set(map(abs, branches))) == 1 else 1.0
+        factor *= -1 if op is Op.IF and max(branches, default=0) < 0 else 1
+        inner = [{product: value / factor for product, value in p.items()} for p in parts[-2:]]
+        return scaled(self._call(op, *parts[:-2], *inner), factor)
 
     def _number(self, base: Nodes) -> int:
         if base not in self._numbers:
