@@ -19,6 +19,7 @@ from ._formulas.class_model import ClassModel, ClassScore
 from ._formulas.formula import Formula
 from ._formulas.model import Candidate, Constant, Model, Search
 from ._formulas.scores import Score
+from ._run.progress_bar import ProgressBar
 from ._run.records import Generation, Result, RunError
 from ._run.run_and_resume import resume, run
 from ._tables import Table, read_table
@@ -51,6 +52,7 @@ __all__ = [
     "Node",
     "OutOfMemoryError",
     "Problem",
+    "ProgressBar",
     "Result",
     "RunError",
     "Score",

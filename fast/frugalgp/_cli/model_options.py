@@ -5,10 +5,12 @@ import os
 from pathlib import Path
 
 from .._core.errors import InputError
-from .._formulas.class_model import ClassModel, ClassScore
+from .._formulas.class_model import ClassModel
+from .._formulas.class_model import class_score_text as class_score_text
 from .._formulas.model import Model
 from .._formulas.model_file import read_document
-from .._formulas.scores import Score
+from .._formulas.scores import r2_text as r2_text
+from .._formulas.scores import score_text as score_text
 from .._run.outputs import refuse_checkpoint, refuse_source
 from .values import whole
 
@@ -56,26 +58,3 @@ def check_out(arguments: argparse.Namespace) -> None:
         writable = folder.is_dir() and all(os.access(place, os.W_OK) for place in places)
     if not writable:
         raise InputError(f"{path}: cannot write the model there.")
-
-
-def r2_text(score: Score) -> str:
-    """R², with as many places as it takes to tell it from 1."""
-    if score.r2 is None:
-        return "n/a"
-    if score.r2 < -99:
-        return f"{score.r2:.3g}"
-    places = next((places for places in range(4, 9) if 1 - score.r2 >= 10.0 ** (1 - places)), 9)
-    return f"{score.r2:.{places}f}"
-
-
-def class_score_text(score: ClassScore) -> str:
-    """A score of classes in a sentence."""
-    return (
-        f"accuracy {score.accuracy:.4f}, balanced accuracy {score.balanced_accuracy:.4f}, "
-        f"log loss {score.log_loss:.4g}"
-    )
-
-
-def score_text(score: Score) -> str:
-    """A score in a sentence."""
-    return f"R² {r2_text(score)}, RMSE {score.rmse:.4g}, MAE {score.mae:.4g}"

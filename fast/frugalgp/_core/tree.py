@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, SupportsFloat
 
+from .._markup.elements import Markup
 from .alphabet import Alphabet, Row
 from .arrays import Bytes
 from .primitives import ATOM, PRODUCT, SUM, Op
 from .quoting import quote
 from .settings import MAX_NODES, whole_number
+from .tree_picture import tree_picture
 
 _CHUNK = 1 << 16
 OMITTED = "..."
@@ -80,6 +82,9 @@ class Tree:
 
     def __repr__(self) -> str:
         return f"<Tree of {len(self):,} nodes: {self.text(25)}>"
+
+    def _repr_svg_(self) -> Markup:
+        return tree_picture(self.code, self._alphabet)
 
 
 class TreePrinter:

@@ -2,8 +2,8 @@
 
 import numbers
 import signal
-from collections.abc import Mapping, Sequence
-from contextlib import closing
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -21,6 +21,8 @@ from .._core.problem import Problem
 from .._core.settings import Execution
 from .._formulas.class_model import Class
 from .._formulas.model import Model
+from .._markup.elements import Markup, output
+from .._run.progress_bar import ProgressBar
 from .classes import ClassFitting
 from .fit_options import FitOptions, SearchOptions
 from .fitting import Fitting, restarting_formulas
@@ -45,6 +47,7 @@ class _Parameters(SearchOptions):
     category: Sequence[str] = option(
         (), "columns whose numbers are codes, or whose text has many values, to take as categories"
     )
+    verbose: bool = option(False, "show progress, in a notebook or on standard error")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +63,21 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
     # The pickles of release 0.1.0 lack these.
     category: Sequence[str] = ()
     max_nesting = units = template = None
+    verbose = False
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, str]:
+        """scikit-learn's box of parameters, and under it the model."""
+        bundle: dict[str, str] = super()._repr_mimebundle_(**kwargs)
+        if "text/html" in bundle and hasattr(self, "model_"):
+            parts = bundle["text/html"], self.model_._repr_html_()
+            bundle["text/html"] = output(*map(Markup, parts))
+        return bundle
+
+    def _repr_html_(self) -> str | None:
+        return self._repr_mimebundle_().get("text/html")
+
+    def _repr_latex_(self) -> str | None:
+        return self.model_._repr_latex_() if hasattr(self, "model_") else None
 
     def _validated(self, X: Any, *y: Any, reset: bool, **checks: Any) -> Any:
         """As `validate_data`, but text, categories, dates and masks are left for `Problem`."""
@@ -99,13 +117,16 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
             category=self.category,
         )
 
-    def _options(self, **changes: Any) -> FitOptions:
+    @contextmanager
+    def _options(self, **changes: Any) -> Iterator[FitOptions]:
+        """Those of one fit, with a bar that is open while it lasts."""
         given = {name: getattr(self, name) for name in options_of(SearchOptions)}
         if isinstance(self.random_state, numbers.Integral):
             given.update(seed=self.random_state)
         elif "seed" not in changes:
             given.update(seed=check_random_state(self.random_state).randint(2**31 - 1))
-        return FitOptions(**given | changes, catch_signals=True)
+        with ProgressBar() if self.verbose else nullcontext() as bar:
+            yield FitOptions(**given | changes, catch_signals=True, on_generation=bar)
 
     def _execution(self) -> Execution:
         jobs = 1 if self.n_jobs is None else self.n_jobs
@@ -147,9 +168,12 @@ class SymbolicRegressor(RegressorMixin, _Estimator):  # type: ignore[misc]
         """Search for a formula. Ctrl-C stores the best so far, then raises KeyboardInterrupt."""
         is_warm = self.warm_start and hasattr(self, "model_")
         search = self.model_.search if is_warm else None
-        options = self._options() if search is None else self._options(seed=search.seed)
+        changes = {} if search is None else {"seed": search.seed}
         earlier = restarting_formulas(self.model_) if search else ()
-        with closing(Fitting(options, self._execution())) as fitting:
+        with (
+            self._options(**changes) as options,
+            closing(Fitting(options, self._execution())) as fitting,
+        ):
             name = getattr(y, "name", None)
             if y is not None and frames.holds_words(frames.as_array(y, "y")):
                 raise InputError(
@@ -200,7 +224,10 @@ class SymbolicClassifier(ClassifierMixin, _Estimator):  # type: ignore[misc]
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         """Search for formulas. Ctrl-C stores the best so far, then raises KeyboardInterrupt."""
         earlier = getattr(self, "model_", None) if self.warm_start else None
-        with closing(ClassFitting(self._options(), self._execution())) as fitting:
+        with (
+            self._options() as options,
+            closing(ClassFitting(options, self._execution())) as fitting,
+        ):
             name = getattr(y, "name", None)
             X, y = self._validated(X, y, reset=earlier is None)
             classes, codes = _encoded(y)

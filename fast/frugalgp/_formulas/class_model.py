@@ -16,10 +16,13 @@ from .._core.nodes import evaluate
 from .._core.quoting import indicator
 from .._core.reading import PLAIN, Reading
 from .._core.settings import real_number
+from .._markup.elements import element, output
 from .columns import model_columns
-from .formula import Formula
-from .latex import latex_text
+from .formula import SHOWN_DIGITS, Formula, checked_digits
+from .latex import write_latex
+from .latex_text import Dialect, browser, latex_text, tex
 from .model_file import Document, common_fields, field_of, formula_of, read_document, write_document
+from .model_html import equation
 from .programs import write_numpy_classes, write_sympy_classes
 
 Class: TypeAlias = str | int | float | bool
@@ -97,20 +100,11 @@ class ClassModel:
 
     def text(self, digits: int | None = None) -> str:
         """A line for each formula."""
-        kind = "log_odds" if len(self.formulas) == 1 else "score"
-        return "\n".join(
-            f"{kind}{indicator(self.target_name, name)} = {formula.text(digits)}"
-            for name, formula in self._labelled()
-        )
+        return "\n".join(f"{left} = {formula.text(digits)}" for left, formula in self._equations())
 
     def latex(self, digits: int | None = None) -> str:
         """The probabilities, for math mode."""
-        if len(self.formulas) == 1:
-            rule = r"P(c) &= \frac{1}{1 + e^{-z_c}}"
-        else:
-            rule = r"P(c) &= \frac{e^{z_c}}{\sum_k e^{z_k}}"
-        lines = [f"z_{{{latex_text(name)}}} &= {f.latex(digits)}" for name, f in self._labelled()]
-        return "\\begin{aligned}\n" + " \\\\\n".join([rule, *lines]) + "\n\\end{aligned}"
+        return self._latex(checked_digits(digits), tex)
 
     def python(self, *, protected: bool = True) -> str:
         """The source of a numpy module with `classes`, `predict` and `predict_proba`."""
@@ -158,8 +152,37 @@ class ClassModel:
         names = map(label, self.classes[-len(self.formulas) :])
         return list(zip(names, self.formulas, strict=True))
 
+    def _equations(self) -> list[tuple[str, Formula]]:
+        kind = "log_odds" if len(self.formulas) == 1 else "score"
+        return [(kind + indicator(self.target_name, name), f) for name, f in self._labelled()]
+
+    def _latex(self, digits: int | None, dialect: Dialect) -> str:
+        if len(self.formulas) == 1:
+            lines = [r"P(c) &= \frac{1}{1 + e^{-z_c}}"]
+        else:
+            lines = [r"P(c) &= \frac{e^{z_c}}{\sum_k e^{z_k}}"]
+        for name, formula in self._labelled():
+            right = write_latex(formula.nodes, digits, dialect)
+            lines.append(f"z_{{{latex_text(name, dialect)}}} &= {right}")
+        return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
+
     def __str__(self) -> str:
         return self.text()
+
+    def _repr_latex_(self) -> str:
+        return f"$${self._latex(SHOWN_DIGITS, browser)}$$"
+
+    def _repr_html_(self) -> str:
+        score = element("p", f"On the rows that were fitted: {class_score_text(self.score)}")
+        return output(*(equation(*each) for each in self._equations()), score)
+
+
+def class_score_text(score: ClassScore) -> str:
+    """A score of classes in a sentence."""
+    return (
+        f"accuracy {score.accuracy:.4f}, balanced accuracy {score.balanced_accuracy:.4f}, "
+        f"log loss {score.log_loss:.4g}"
+    )
 
 
 def formula_count(classes: int) -> int:

@@ -12,9 +12,13 @@ from .._core.settings import whole_number
 from .columns import require_columns as require_columns
 from .columns import take_columns
 from .latex import write_latex
+from .latex_text import browser
 from .programs import to_sympy, write_numpy, write_sympy
 from .protection import show_everywhere
 from .text import write_text
+
+SHOWN_DIGITS = 4
+"""Those of a constant in a notebook."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,11 +53,11 @@ class Formula:
 
     def text(self, digits: int | None = None) -> str:
         """Text that `parse` reads back exactly, unless `digits` rounds it for display."""
-        return write_text(self.nodes, _checked(digits))
+        return write_text(self.nodes, checked_digits(digits))
 
     def latex(self, digits: int | None = None) -> str:
         """LaTeX for math mode."""
-        return write_latex(self.nodes, _checked(digits))
+        return write_latex(self.nodes, checked_digits(digits))
 
     def python(self, *, protected: bool = True) -> str:
         """The source of a numpy module whose `predict(table)` agrees with ours on any input.
@@ -84,8 +88,9 @@ class Formula:
         return type(self).parse, (self.text(),)
 
     def _repr_latex_(self) -> str:
-        return f"${self.latex(4)}$"
+        return f"${write_latex(self.nodes, SHOWN_DIGITS, browser)}$"
 
 
-def _checked(digits: int | None) -> int | None:
+def checked_digits(digits: int | None) -> int | None:
+    """The digits to round to, unless they are out of range."""
     return None if digits is None else whole_number("digits", digits, 1, 17)

@@ -1,48 +1,21 @@
 """Writes a formula for LaTeX's math mode, with amsmath."""
 
-import unicodedata
-
 from .._core.nodes import Leaf, Nodes, Op, fold
 from .._core.primitives import ATOM, POWER, PRODUCT
 from .._core.quoting import split_indicator
+from .latex_text import GREEK, Dialect, latex_text, tex
 from .text import Piece, number
 
 _BRACKETS = r"\left({}\right)"
-_ESCAPES = {character: "\\" + character for character in "#$%&_{} "} | {
-    "\\": r"\textbackslash{}",
-    "^": r"\textasciicircum{}",
-    "~": r"\textasciitilde{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-}
-_GREEK = {
-    letter: "\\" + (name if letter.islower() else name.title())
-    for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
-    for name in [unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")]
-}
 
 
-def latex_name(name: str) -> str:
-    """A variable: one Latin or Greek letter as a symbol, and anything else as escaped text."""
+def latex_name(name: str, dialect: Dialect) -> str:
+    """A variable: one Latin or Greek letter as a symbol, and anything else as text."""
     if parts := split_indicator(name):  # Iverson's brackets
-        return rf"\left[{latex_name(parts[0])} = {latex_text(parts[1])}\right]"
+        return rf"\left[{latex_name(parts[0], dialect)} = {latex_text(parts[1], dialect)}\right]"
     if len(name) == 1 and name.isascii() and name.isalpha():
         return name
-    return _GREEK.get(name) or latex_text(name)
-
-
-def latex_text(text: str) -> str:
-    """A user's text, escaped."""
-    return rf"\text{{{''.join(map(_escape, text))}}}"
-
-
-def _escape(character: str) -> str:
-    if character in _GREEK:
-        return rf"\ensuremath{{{_GREEK[character]}}}"
-    if not character.isprintable():
-        return f"[U+{ord(character):04X}]"
-    return _ESCAPES.get(character, character)
+    return GREEK.get(name) or latex_text(name, dialect)
 
 
 def _number(value: float, digits: int | None) -> Piece:
@@ -63,10 +36,10 @@ def _join(op: Op, *parts: Piece) -> Piece:
     return Piece(op.latex % tuple(texts), op.level)
 
 
-def write_latex(nodes: Nodes, digits: int | None = None) -> str:
+def write_latex(nodes: Nodes, digits: int | None = None, dialect: Dialect = tex) -> str:
     """The formula, without the dollar signs around it."""
 
     def leaf(node: Leaf) -> Piece:
-        return Piece(latex_name(node)) if isinstance(node, str) else _number(node, digits)
+        return Piece(latex_name(node, dialect)) if isinstance(node, str) else _number(node, digits)
 
     return fold(nodes, leaf, _join).text

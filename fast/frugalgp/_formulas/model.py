@@ -17,12 +17,16 @@ from .._core.problem import Problem, problem_columns, with_frame_names
 from .._core.quoting import quote
 from .._core.reading import PLAIN, Reading
 from .._core.settings import real_number, whole_number
+from .._markup.elements import element, output, table
 from .columns import model_columns, require_columns
-from .formula import Formula
+from .formula import SHOWN_DIGITS, Formula
+from .latex import latex_name, write_latex
+from .latex_text import browser
 from .model_file import Document, common_fields, field_of, formula_of, read_document, write_document
+from .model_html import equation, front_html
 from .programs import write_numpy
 from .protection import show_where_used
-from .scores import Score, score_fields
+from .scores import Score, score_fields, score_text
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -163,6 +167,27 @@ class Model:
 
     def __str__(self) -> str:
         return f"{quote(self.target_name)} = {self.formula}"
+
+    def _repr_latex_(self) -> str:
+        right = write_latex(self.formula.nodes, SHOWN_DIGITS, browser)
+        return f"${latex_name(self.target_name, browser)} = {right}$"
+
+    def _repr_html_(self) -> str:
+        facts = f"Size {self.formula.size:,}; {score_text(self.score)}"
+        parts = [equation(self.target_name, self.formula), element("p", facts)]
+        if self.constants:
+            parts.append(
+                table(map(_cells, self.constants), ["constant", "value", "standard error"])
+            )
+        if len(self.front) > 1:
+            entries = [(each.formula, each.fitted, each.held_out) for each in self.front]
+            parts.append(front_html(entries, self.chosen))
+        return output(*parts)
+
+
+def _cells(constant: Constant) -> tuple[str, str, str]:
+    error = constant.standard_error
+    return constant.name, f"{constant.value:.10g}", "unknown" if error is None else f"{error:.4g}"
 
 
 def measure(formula: Formula, problem: Problem) -> Score:

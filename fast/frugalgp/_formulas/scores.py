@@ -41,6 +41,21 @@ def score_fields(score: Score) -> dict[str, object]:
     return {key: str(value) if value in (math.inf, -math.inf) else value for key, value in fields}
 
 
+def r2_text(score: Score) -> str:
+    """R², with as many places as it takes to tell it from 1."""
+    if score.r2 is None:
+        return "n/a"
+    if score.r2 < -99:
+        return f"{score.r2:.3g}"
+    places = next((places for places in range(4, 9) if 1 - score.r2 >= 10.0 ** (1 - places)), 9)
+    return f"{score.r2:.{places}f}"
+
+
+def score_text(score: Score) -> str:
+    """A score in a sentence."""
+    return f"R² {r2_text(score)}, RMSE {score.rmse:.4g}, MAE {score.mae:.4g}"
+
+
 def root_mean_square(values: Doubles, shares: Doubles) -> float:
     """Scaled first, so that neither very large nor very small units spoil the squares."""
     unit = float(np.abs(values).max()) or 1.0

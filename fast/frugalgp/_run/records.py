@@ -7,9 +7,13 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from .._core.errors import FrugalError, OutOfMemoryError
 from .._core.problem import Problem
+from .._core.quoting import quote
 from .._core.settings import Settings
 from .._core.tree import Tree
+from .._markup.elements import code, element, output, table
 from .best_formula import write_formula
+
+_SHOWN_NODES = 80
 
 StopReason: TypeAlias = Literal[
     "generations", "time-limit", "max-memory", "signal", "callback", "error"
@@ -114,6 +118,16 @@ class Result:
         It differs from `best.text` by the weights of `terms` and the factors of `scale`.
         """
         return write_formula(self.best, self.problem, self.settings, self._compiled, max_nodes)
+
+    def _repr_html_(self) -> str:
+        facts = [
+            ("best fitness", f"{self.best_fitness:.6g}, from generation {self.best_generation:,}"),
+            ("formula", code(f"{quote(self.problem.target_name)} = {self.formula(_SHOWN_NODES)}")),
+            ("time", f"{self.seconds:,.2f} s"),
+        ]
+        if self.checkpoint is not None:
+            facts.append(("checkpoint", code(str(self.checkpoint))))
+        return output(element("p", self.message), table(facts), self.best._repr_svg_())
 
 
 class RunError(FrugalError):

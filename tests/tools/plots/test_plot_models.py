@@ -13,11 +13,10 @@ from frugalgp import Problem
 from frugalgp._cli.main import main
 from frugalgp._core.nodes import Op
 from frugalgp._formulas.model import Candidate, Model
-from frugalgp._tools.plots.tree_layout import MOST_NODES, lay_out
 
 pytest.importorskip("matplotlib")
 
-from frugalgp._tools.plots.models import draw_model
+from frugalgp._tools.plots.models import MOST_NODES, draw_model, formula_layout
 
 
 def model_of(formulas, scale=1.0, name="x", target="y"):
@@ -93,22 +92,19 @@ def random_nodes(r, size):
 
 @pytest.mark.parametrize("size", [1, 2, 9, 100, 3000])
 def test_nodes_keep_their_order_and_never_overlap(size):
-    def width(branch):
-        return len(branch.node) if isinstance(branch.node, str) else 2
-
     for seed in range(10):
-        branches = lay_out(random_nodes(random.Random(seed), size), width)
+        branches = formula_layout(random_nodes(random.Random(seed), size))
         assert len(branches) <= MOST_NODES
         assert sum(branch.size if branch.is_cut else 1 for branch in branches) == size
         for a, b in itertools.pairwise(branches):
-            assert a.depth < b.depth or b.x - a.x >= (width(a) + width(b)) / 2 - 1e-9
+            assert a.depth < b.depth or b.x - a.x >= (a.width + b.width) / 2 - 1e-9
 
 
 def test_a_very_deep_tree_is_cut_short():
-    branches = lay_out(("x", *[Op.SIN] * 100_000), lambda branch: 1)
+    branches = formula_layout(("x", *[Op.SIN] * 100_000))
     assert (len(branches), branches[-1].is_cut) == (30, True)
 
 
 def test_three_arguments_are_drawn_side_by_side_under_their_function():
-    root, *arguments = lay_out(("a", "b", "c", Op.IF), lambda branch: 1)
-    assert [branch.x - root.x for branch in arguments] == [-1, 0, 1]
+    root, *arguments = formula_layout(("a", "b", "c", Op.IF))
+    assert [(each.x - root.x) / each.width for each in arguments] == pytest.approx([-1, 0, 1])

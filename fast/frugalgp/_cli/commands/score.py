@@ -12,18 +12,11 @@ from ..._core.errors import InputError
 from ..._core.nodes import Columns, evaluate
 from ..._core.parsing import left_side
 from ..._core.problem import check_weights
-from ..._formulas.class_model import ClassModel, ClassScore, softmax
+from ..._formulas.class_model import ClassModel, ClassScore, class_score_text, softmax
 from ..._formulas.formula import Formula
 from ..._formulas.model import Model
-from ..._formulas.scores import Score, score_fields
-from ..model_options import (
-    add_size_option,
-    check_out,
-    class_score_text,
-    read_model,
-    require_model_or_formula,
-    score_text,
-)
+from ..._formulas.scores import Score, score_fields, score_text
+from ..model_options import add_size_option, check_out, read_model, require_model_or_formula
 from ..model_rows import ModelRows
 from ..table_options import add_table_options, problem_of, read_all
 

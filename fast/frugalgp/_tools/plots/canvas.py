@@ -59,13 +59,6 @@ def save(draw: Callable[[], Figure], path: Path, notes: list[str]) -> None:
         notes.append("The font lacks some of the names' letters. An .svg file would show them.")
 
 
-def plain(text: str, longest: int = 60) -> str:
-    """A user's text on one line, cut in the middle if it is long."""
-    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-    half = longest // 2
-    return text if len(text) <= longest else f"{text[: half - 1]}…{text[-half:]}"
-
-
 def scale_y(axes: Axes, series: Sequence[Doubles]) -> None:
     """Use a logarithmic axis where that helps. It keeps a place for an exact 0."""
     values = np.concatenate(series)

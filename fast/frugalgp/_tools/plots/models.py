@@ -2,7 +2,6 @@
 
 import math
 import textwrap
-from unicodedata import east_asian_width
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,14 +9,15 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from ..._core.arrays import Doubles
-from ..._core.nodes import Op
+from ..._core.nodes import Leaf, Nodes, Op, fold
 from ..._formulas.model import Model
 from ..._formulas.scores import Score
 from ..._formulas.text import number
-from .canvas import COLOURS, GREY, INK, count_in, plain, scale_y
-from .tree_layout import Branch, lay_out
+from ..._markup.elements import plain
+from ..._markup.tree_layout import NODE_COLOURS, Branch, lay_out
+from .canvas import COLOURS, GREY, INK, count_in, scale_y
 
-_OPERATOR, _VARIABLE, _CONSTANT = ("#F1F1F1", GREY), ("#DCECF7", COLOURS[0]), ("#FCF0D6", "#C98A00")
+MOST_NODES, _MOST_LEVELS = 250, 30
 _WIDTH, _CHART_HEIGHT, _LEVEL_HEIGHT = 12, 4.4, 0.42  # inches
 _SMALLEST_FONT, _LARGEST_FONT = 8, 12  # points
 _MOST_POINTS = 20_000
@@ -25,7 +25,7 @@ _MOST_POINTS = 20_000
 
 def draw_model(model: Model, actual: Doubles | None, predicted: Doubles | None) -> Figure:
     """The panels that there is material for, under the formula."""
-    branches = lay_out(model.formula.nodes, _width)
+    branches = formula_layout(model.formula.nodes)
     outline = branches[0].outline
     left, right = min(low for low, _ in outline), max(high for _, high in outline)
     width = max(_WIDTH, (right - left) * _SMALLEST_FONT / 72 + 0.5)
@@ -124,25 +124,23 @@ def _tree(axes: Axes, branches: list[Branch], font: float) -> None:
     edges = [[(b.x, b.depth), (c.x, c.depth)] for b in branches for c in b.children]
     axes.add_collection(LineCollection(edges, colors="#AAAAAA", linewidths=1))
     for branch in branches:
-        fill, edge = {str: _VARIABLE, float: _CONSTANT}.get(type(branch.node), _OPERATOR)
+        fill, edge = NODE_COLOURS[branch.kind]
         box = {"boxstyle": "round,pad=0.3", "fc": fill, "ec": edge, "lw": 0.8}
-        text = axes.text(branch.x, branch.depth, _label(branch), ha="center", va="center", bbox=box)
+        text = axes.text(branch.x, branch.depth, branch.label, ha="center", va="center", bbox=box)
         text.set(fontsize=font, color=INK, in_layout=False)
     axes.set_title("Tree")
     axes.set_axis_off()
 
 
-def _label(branch: Branch) -> str:
-    if branch.is_cut:
-        return f"…{branch.size:,}"
-    if isinstance(branch.node, Op):
-        return branch.node.label
-    if isinstance(branch.node, str):
-        return plain(branch.node, 24)
-    return number(branch.node, 4).text.replace("-", "−")
+def formula_layout(nodes: Nodes) -> list[Branch]:
+    """The branches of a formula's tree, as many as there is room for."""
 
+    def leaf(node: Leaf) -> Branch:
+        if isinstance(node, str):
+            return Branch(plain(node, 24), "variable")
+        return Branch(number(node, 4).text.replace("-", "−"), "constant")
 
-def _width(branch: Branch) -> float:
-    """In ems, with the box and a gap."""
-    wide = sum(c in "…−×÷+^%@MWmw" or east_asian_width(c) in "WF" for c in _label(branch))
-    return 0.62 * len(_label(branch)) + 0.38 * wide + 1.1
+    def call(op: Op, *parts: Branch) -> Branch:
+        return Branch(op.label, "function", 1 + sum(part.size for part in parts), parts)
+
+    return lay_out(fold(nodes, leaf, call), MOST_NODES, _MOST_LEVELS)

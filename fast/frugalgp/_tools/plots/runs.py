@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ..._core.arrays import Doubles
-from .canvas import COLOURS, GREY, INK, count_in, label_in, plain, say, scale_y
+from ..._markup.elements import plain
+from .canvas import COLOURS, GREY, INK, count_in, label_in, say, scale_y
 from .logs import History, extremes, rates
 
 _Quantity = Callable[[History], Doubles]
