@@ -42,7 +42,7 @@ _TEX_ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u03
 
 _BROWSER_MATH = {character: "\\" + character for character in "#$%&_{}"} | {
     "\\": r"\backslash",
-    "^": r"\hat{\ }",
+    "^": r"{}^\wedge",
     "~": r"\sim",
     "<": "<",
     ">": ">",

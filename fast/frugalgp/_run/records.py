@@ -121,7 +121,7 @@ class Result:
 
     def _repr_html_(self) -> str:
         facts = [
-            ("best fitness", f"{self.best_fitness:.6g}, from generation {self.best_generation:,}"),
+            ("fitness", f"{self.best_fitness:.6g}, from generation {self.best_generation:,}"),
             ("formula", code(f"{quote(self.problem.target_name)} = {self.formula(_SHOWN_NODES)}")),
             ("time", f"{self.seconds:,.2f} s"),
         ]
