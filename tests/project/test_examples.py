@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from frugalgp import Formula
+
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
@@ -19,6 +21,22 @@ def ratios_of_peaks(output):
     ratios, results = zip(*re.findall(r"MB  ([\d.]+)x  (.+)", output), strict=True)
     assert len(set(results)) == 1
     return [float(ratio) for ratio in ratios[1:]]
+
+
+@pytest.mark.slow
+def test_the_demo_shows_one_run_in_less_and_less_memory_and_finds_the_law():
+    pytest.importorskip("numba")
+    installed = [f"VENV={sys.prefix}", f"--assume-old={sys.prefix}/has-jit"]
+    output = subprocess.check_output(["make", "demo", *installed], cwd=EXAMPLES.parent, text=True)
+    digests, sizes = zip(*re.findall(r"([0-9a-f]{16}) +(\d+) MB", output), strict=True)
+    plain, scheme, shared = map(int, sizes)
+    assert len(set(digests)) == 1 and shared < 0.5 * scheme < 0.3 * plain
+    true, found = map(Formula.parse, re.findall(r"rate = (.*)", output))
+    beyond_the_table = {"T": [250, 600], "c": [0.05, 5]}
+    assert found.size <= true.size + 2
+    assert found.predict(beyond_the_table) == pytest.approx(
+        true.predict(beyond_the_table), rel=0.05
+    )
 
 
 def test_three_loops_keep_2m_and_m_plus_2_and_m_plus_1_alive():
