@@ -3,6 +3,7 @@
 import argparse
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -17,21 +18,29 @@ LAW = "5000*c*exp(-2400/T)"
 ROWS = 300
 
 
+def evolve(scheme: str, generations: int) -> list[frugalgp.Generation]:
+    """A digest reads every node, so the run stops near its end, and resumes with digests on."""
+    history: list[frugalgp.Generation] = []
+    with TemporaryDirectory() as folder:
+        frugalgp.run(
+            frugalgp.Problem.sextic(seed=1),
+            frugalgp.Settings(seed=1),
+            frugalgp.Execution(scheme=scheme),
+            generations=generations - 1,
+            checkpoint=(saved := f"{folder}/demo.ckpt"),
+            on_generation=history.append,
+        )
+        frugalgp.resume(saved, generations=generations, digest=True, on_generation=history.append)
+    return history
+
+
 def compare_schemes(generations: int) -> None:
     print(f"1. One run, held in memory in three ways: 500 trees for {generations} generations.")
     print("   A first run compiles the engine, which takes up to a minute.\n")
     print(f"   {'':20}{'digest':18}peak memory for trees", flush=True)
     peaks, digests = [], set()
     for scheme, name in SCHEMES.items():
-        history: list[frugalgp.Generation] = []
-        frugalgp.run(
-            frugalgp.Problem.sextic(seed=1),
-            frugalgp.Settings(seed=1),
-            frugalgp.Execution(scheme=scheme),
-            generations=generations,
-            digest=True,
-            on_generation=history.append,
-        )
+        history = evolve(scheme, generations)
         last = history[-1]
         peaks.append(max(generation.held_bytes for generation in history))
         digests.add(last.digest)
