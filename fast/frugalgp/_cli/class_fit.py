@@ -8,9 +8,8 @@ from .._core.errors import InputError
 from .._core.settings import Execution
 from .._fit.classes import ClassFitting
 from .._fit.fit_options import FitOptions
-from .._formulas.class_model import ClassModel
+from .._formulas.class_model import ClassModel, class_score_text
 from .display import Display, say
-from .model_options import class_score_text
 from .progress import duration
 from .running import hint_at_numba
 from .table_options import read_classes

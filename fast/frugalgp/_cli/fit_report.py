@@ -5,8 +5,7 @@ from collections.abc import Iterator
 
 from .._core.quoting import quote
 from .._formulas.model import Constant, Model, Search
-from .._formulas.scores import Score
-from .model_options import r2_text, score_text
+from .._formulas.scores import Score, r2_text, score_text
 
 _SHOWN_DIGITS = 4
 

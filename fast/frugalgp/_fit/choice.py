@@ -15,9 +15,9 @@ from .noise import Noise
 from .objective import LOG_ODDS, Objective
 from .parametrised import Parametrised
 from .rows import Split
-from .search.grammar import CALL_COST, FREE_NUMBER, SQUARE_COST
+from .search.grammar import CALL_COST, FREE_NUMBER, SQUARE_COST, priced
 
-PRICE = 2.5  # of a unit of cost, in deviance
+PRICE, _LONG_PRICE = 2.5, 1.0  # of a unit of cost, in deviance
 _STEP = 0.04  # how much lower than the last one's each error on the front must be, as a share
 _LEAST_HELD_OUT_SHARE = 0.25  # of the error. Those rows are few, but the others flatter a formula
 _MOST_PENALTY = 2.0  # times the error
@@ -111,7 +111,7 @@ class Ranking:
         level, rows = math.log(self._penalised(error, entry)), len(self._split.both)
         # Each constant can fit one row, which is then no evidence.
         deviance = rows * level - min(entry.constants, rows) * min(level, 0)
-        return deviance + PRICE * entry.cost
+        return deviance + priced(entry.cost, PRICE, _LONG_PRICE)
 
     def _judged(self, form: Parametrised, nodes: Nodes) -> Entry | None:
         summaries, scores, loss = [], [], 0.0

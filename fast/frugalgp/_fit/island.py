@@ -19,7 +19,7 @@ from .rows import SEARCHING, spread_evenly
 from .search.archive import Archive, Elite
 from .search.deme import Deme
 from .search.losses import Sample
-from .search_plan import Plan, Rules
+from .search_plan import Lanes, Plan, Rules
 from .workers import Work, Workers
 
 _FEWEST_IN_THE_HALL = 32  # children, for its turn to be worth the merging
@@ -57,7 +57,7 @@ class _Round:
 class Island:
     """Its course depends on counts of children and of work, and never on the clock."""
 
-    def __init__(self, plan: Plan, number: int, workers: Workers, lanes: int) -> None:
+    def __init__(self, plan: Plan, number: int, workers: Workers, lanes: Lanes) -> None:
         self._plan, self._workers, self._lanes = plan, workers, lanes
         self._key = rng.run_key(plan.seed, number)
         self._demes = self._started = self._turns = 0
@@ -137,7 +137,7 @@ class Island:
             view = 0 if self._turns % 8 == 7 else self._lead()
         lanes = self._halls[view]
         hall = lanes[0]
-        lanes += [self._hall(hall.sample) for _ in range(self._lanes - len(lanes))]
+        lanes += [self._hall(hall.sample) for _ in range(self._lanes.hall - len(lanes))]
         for lane in lanes[1:]:
             self._workers.merge(lane, hall.archive)
         try:
@@ -147,7 +147,7 @@ class Island:
                 self._workers.merge(hall, lane.archive)
 
     def _advance_rounds(self, children: int, should_stop: Callable[[], bool]) -> int:
-        new = [self._new_round() for _ in range(self._lanes - len(self._rounds))]
+        new = [self._new_round() for _ in range(self._lanes.rounds - len(self._rounds))]
         self._rounds += [each for each, _ in new]
         if new:
             self._workers.run([work for _, work in new], should_stop)
@@ -198,7 +198,7 @@ class Island:
         plan, number, lead = self._plan, self._started, self._lead()
         self._started += 1
         view = number % len(plan.views) if plan.rotates or number % 3 else lead
-        is_noisy = self._best()[0] > _NOISY and number >= self._lanes and number % 4 != 3
+        is_noisy = self._best()[0] > _NOISY and number >= self._lanes.rounds and number % 4 != 3
         if is_noisy and plan.views[view].is_relative and not plan.rotates and number % 8 > 1:
             view = lead
         count, rules = len(plan.language.rows), Rules.of_round(number, plan)

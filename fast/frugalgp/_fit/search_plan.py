@@ -18,6 +18,8 @@ from .search.moves import LOTS
 from .search.operations import ACOS, ASIN, ATAN, COS, EXP, LOG, SIN, TANH
 from .search.scalars import Random
 
+_HALLS_LONG_PRICE = 0.5  # below that of the choice, since a long formula improves by small gains
+_HALLS_LEAST_GAIN = 10.0  # in deviance
 _CHILDREN_A_LANE, _MOST_LANES = 125, 64
 _HOW_OFTEN = {EXP: 5, LOG: 3, SIN: 3, COS: 3, TANH: 2, ATAN: 1, ASIN: 1, ACOS: 1, POW: 1}
 _OTHERS_HOW_OFTEN = 4  # those that a user has to ask for
@@ -32,6 +34,8 @@ _FAMILIES = (  # a law has few functions, and with fewer there are fewer imitati
     (EXP, *_WAVES), (*_WAVES, ASIN, ACOS, ATAN), (EXP,), (TANH, ATAN, ASIN, LOG),
 )  # fmt: skip
 _SEEDED_EVERY = 4
+# Units rule out most imitations, so rounds can be bolder: larger, and always with waves.
+_ROOM_FOR_UNITS, _POWERS_WITH_UNITS = 8, (1, -1, 2, 1, 0, -2, 1, 2, -1)
 
 
 class Rules(NamedTuple):
@@ -48,13 +52,23 @@ class Rules(NamedTuple):
     @classmethod
     def of_round(cls, number: int, plan: "Plan") -> Self:
         """Those of an island's round."""
-        template = plan.language.template
-        cap = min(_turn(_CAPS, number) + (len(template.nodes) if template else 0), plan.max_nodes)
-        rules = cls(cap, _turn(_FREE_EXPONENTS, number))
+        template, has_units = plan.language.template, plan.language.units is not None
+        cap = _turn(_CAPS, number) + (len(template.nodes) if template else 0)
+        cap += _ROOM_FOR_UNITS * has_units
+        rules = cls(min(cap, plan.max_nodes), _turn(_FREE_EXPONENTS, number))
         if number % _SEEDED_EVERY == _SEEDED_EVERY - 1:
             return rules._replace(is_seeded=True)
-        without = set(_HOW_OFTEN) - set(_FAMILIES[number % len(_FAMILIES)])
-        return rules._replace(without=without, target_power=float(_turn(_TARGET_POWERS, number)))
+        family = {*_FAMILIES[number % len(_FAMILIES)], *_WAVES * has_units}
+        power = _turn(_POWERS_WITH_UNITS if has_units else _TARGET_POWERS, number)
+        return rules._replace(without=set(_HOW_OFTEN) - family, target_power=float(power))
+
+
+class Lanes(NamedTuple):
+    """How many demes evolve side by side."""
+
+    rounds: int
+    hall: int
+    """Copies of it, which are merged after each generation."""
 
 
 def _turn(choices: Sequence[int], number: int) -> int:
@@ -82,12 +96,17 @@ class Plan:
         template = self.language.template
         return 2 * max(self.max_nodes, len(template.nodes) if template else 0) + 24
 
-    def lanes(self, threads: int, is_compiled: bool) -> int:
-        """How many demes evolve side by side. Uncompiled, a time limit buys few children."""
-        lanes = -(-self.population // _CHILDREN_A_LANE)
-        if not self.is_repeatable:
-            lanes = max(lanes, threads) if is_compiled else 1
-        return min(lanes, self.population, _MOST_LANES)
+    def lanes(self, threads: int, is_compiled: bool) -> Lanes:
+        """Under a time limit they suit the machine. Uncompiled, that limit buys few children."""
+        most = min(self.population, _MOST_LANES)
+        usual = min(-(-self.population // _CHILDREN_A_LANE), most)
+        if self.is_repeatable:
+            return Lanes(usual, usual)
+        return (
+            Lanes(min(max(usual, threads), most), min(max(threads, 2), most))
+            if is_compiled
+            else Lanes(1, 1)
+        )
 
     def deme(self, sample: Sample, rules: Rules, key: int) -> Deme:
         """An empty deme, whose random choices come from this key."""
@@ -105,7 +124,9 @@ class Plan:
             freeing_rate=0.0 if rules.is_hall else 0.5,
             skeletons=np.zeros(1 << 12, np.uint8),
             price=PRICE,
-            greed=1.0 if rules.is_hall else 0.3,
+            long_price=_HALLS_LONG_PRICE if rules.is_hall else PRICE,
+            least_gain=_HALLS_LEAST_GAIN / sample.count if rules.is_hall else 0.03,
+            greed=0.5 if rules.is_hall else 0.3,
             thrift=0.3 if rules.is_hall else 0.6,
             target_power=rules.target_power,
             is_final=rules.is_hall,

@@ -131,7 +131,7 @@ class _Islands:
         threads = min(execution.threads, host.most_threads)
         lanes = plan.lanes(threads, choose_engine(execution.engine) == "jit")
         self._workers = Workers(
-            plan.language, plan.room, execution.engine, min(threads, lanes), host.notify
+            plan.language, plan.room, execution.engine, min(threads, lanes.rounds), host.notify
         )
         self.islands = {
             number: Island(plan, number, self._workers, lanes) for number in host.islands

@@ -38,7 +38,10 @@ class Deme(Struct):
     skeletons: Bytes
     """How often that has been done for each shape without its variables, by hash."""
     price: float
-    """Of a unit of cost, in deviance."""
+    long_price: float
+    """These two are for `priced`."""
+    least_gain: float
+    """The share of the error that a new term must promise to remove, to be worth a fit."""
     greed: float
     thrift: float
     """These two are for `select`."""

@@ -34,6 +34,15 @@ class Dimensions(Struct):
     step_exponents: Doubles
 
 
+def have_one_dimension(dimensions: Dimensions, variable: int, other: int) -> bool:
+    """Whether two variables do. With a negative `other`, whether the first is a pure number."""
+    count, table = dimensions.count, dimensions.of_variables
+    for base in range(count):
+        if table[variable * count + base] != (table[other * count + base] if other >= 0 else 0.0):
+            return False
+    return True
+
+
 def balance(
     tree: Expression, power: float, dimensions: Dimensions, grammar: Grammar, random: Random
 ) -> int:

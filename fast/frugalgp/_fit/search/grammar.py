@@ -6,9 +6,15 @@ from .expression import CALL, GROUP, SUM, TERM, VARIABLE, Expression
 from .scalars import is_whole
 
 LARGEST_EXPONENT = 12.0
+_LAW_COST = 30.0
 # What a piece adds to a candidate's cost beyond its nodes. They stand for how many other pieces
 # could have been in its place, and so for how easily one fits by chance.
 FREE_NUMBER, CALL_COST, _DIVISOR_COST, SQUARE_COST = 0.75, 1.0, 0.1, -0.75
+
+
+def priced(cost: float, price: float, long_price: float) -> float:
+    """The deviance that a cost is worth. Past what a law would cost, each unit has `long_price`."""
+    return price * min(cost, _LAW_COST) + long_price * max(cost - _LAW_COST, 0.0)
 
 
 class Programs(Struct):

@@ -28,7 +28,6 @@ _TRIES_A_VARIABLE = (0.0, 1.0, 2.0, 2.0, 4.0, 6.0)
 _SERIES = (2.0, 2.0, 2.0, -1.0, -1.0, -1.0, 0.5, -0.5, -2.0)
 _CALL_SHARES = (0.0, 0.2, 0.4)
 _MOST_TRIES = 60
-_SLIGHT_GAIN = 0.03
 
 
 def add_term(space: Workspace, deme: Deme) -> bool:
@@ -75,8 +74,7 @@ def _complete(space: Workspace, deme: Deme, term: int) -> bool:
         size *= random.between(0.2, 5.0) / space.monomial.typical(space.grammar)
         child.number[term] = size * random.sign()
         return True
-    least = 3 * deme.price / deme.sample.count if deme.is_final else _SLIGHT_GAIN
-    return gain > least or (gain > 0 and random.chance(0.1))
+    return gain > deme.least_gain or (gain > 0 and random.chance(0.02 if deme.is_final else 0.1))
 
 
 def _climb(space: Workspace, deme: Deme, term: int, calls: float) -> float:
@@ -172,7 +170,7 @@ def extend_term(space: Workspace, deme: Deme) -> bool:
     gain = _climb(space, deme, term, random.among(_CALL_SHARES))
     space.monomial.attach(child, term, space.parent)
     child.number[term] /= space.monomial.typical(space.grammar)
-    least = deme.price / deme.sample.count if deme.is_final else _SLIGHT_GAIN
+    least = deme.least_gain / (2 if deme.is_final else 1)
     return (has_factor or space.monomial.count > 0) and (gain > least or random.chance(0.2))
 
 

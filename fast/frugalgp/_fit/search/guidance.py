@@ -9,17 +9,18 @@ import math
 from ..._core.arrays import Doubles
 from ..._engine.runtime.double_vectors import dot, dots, highest, load, lowest, store, stride
 from .deme import Deme, Workspace
+from .dimensions import have_one_dimension
 from .double_arithmetic import cos, sin
 from .expression import CALL, GROUP, pick
 from .least_squares import current_loss, explained, factorise, linearise, solve
-from .monomial import call_of, copy_of, random_step
+from .monomial import HALF, call_of, copy_of, random_step, record_base, unit_of
 from .operations import COS, LOG, SIN, copy, keep_finite
 from .recording import ALL, record
 from .tape import NONE, backward
 
 _RIDGE = 1e-11
 _STEP_POWERS = (1.0, 1.0, 1.0, 1.0, -1.0, -1.0, -1.0, -1.0, 2.0, -2.0, 0.5, -0.5)
-_CALL_POWERS = (1.0, 1.0, 1.0, 1.0, 2.0, -1.0)
+_CALL_POWERS = (1.0, 1.0, 1.0, 1.0, 2.0, 2.0, -1.0, -2.0)
 _WORTHWHILE, _WORTHWHILE_CALL = 1.05, 1.2  # the factor by which a step must raise the gain
 _FREQUENCIES_A_CYCLE = 4  # how finely a periodogram is sampled
 
@@ -78,15 +79,20 @@ def climb(space: Workspace, deme: Deme, slot: int, part: int, tries: int, calls:
         if not has_gained:  # a step that gained is tried again
             step, power = random_step(dimensions, part, random), random.among(_STEP_POWERS)
             base = 0
-        if step == NONE or tape.count + 24 > len(tape.op):
+        if tape.count + 24 > len(tape.op):
             break
         mark, trial = tape.count, slot
         if random.chance(calls) and not has_gained:
-            base, values = _random_call(space, deme, step)
-            power = random.among(_CALL_POWERS)
-            trial = tape.times_power(slot, values, power)
-        for at in range(dimensions.step_factors[step], dimensions.step_factors[step + 1]):
-            if base == 0:
+            base, power = _random_call(space, deme, part), random.among(_CALL_POWERS)
+        if base:
+            trial = tape.times_power(slot, record_base(space.guide, base), power)
+            trial = (
+                tape.times_power(trial, space.guide.bindings[unit_of(base)], -power)
+                if _has_unit(space, base)
+                else trial
+            )
+        elif step != NONE:
+            for at in range(dimensions.step_factors[step], dimensions.step_factors[step + 1]):
                 values = space.guide.bindings[dimensions.step_variables[at]]
                 trial = tape.times_power(trial, values, power * dimensions.step_exponents[at])
         found = gain(space, trial) if trial != slot else 0.0
@@ -94,29 +100,51 @@ def climb(space: Workspace, deme: Deme, slot: int, part: int, tries: int, calls:
         if not has_gained:
             tape.count = mark
         elif base:
-            slot, best, has_gained = trial, found, False
+            slot, best, has_gained = trial, found, random.chance(0.5)
             space.monomial.multiply(base, power)
+            if _has_unit(space, base):
+                space.monomial.multiply(unit_of(base), -power)
         else:
             slot, best = trial, found
             space.monomial.take_step(dimensions, step, power)
     return best
 
 
-def _random_call(space: Workspace, deme: Deme, step: int) -> tuple[int, int]:
-    """A base for the monomial, and the slot of its values; or 0 and the slot of a 1."""
-    parent, tape, dimensions = space.parent, space.guide.tape, space.dimensions
-    call, first = pick(parent, CALL, deme.random), dimensions.step_factors[step]
-    if call != NONE and deme.random.chance(0.6):
-        if not (dimensions.count and parent.which[call] == GROUP):
-            return copy_of(call), space.guide.slots[call]
-    elif len(deme.functions) and dimensions.step_factors[step + 1] == first + 1:
-        function = deme.functions[deme.random.below(len(deme.functions))]
-        variable = dimensions.step_variables[first]
-        values = space.guide.bindings[variable]
-        is_angle = function in (SIN, COS) and space.grammar.variables.typical[variable] < 20
-        if is_angle or function == LOG:
-            return call_of(function, variable), tape.apply(function, values, values)
-    return 0, tape.one
+def _has_unit(space: Workspace, base: int) -> bool:
+    """Whether the base is a difference that must be divided by one of its variables."""
+    return base > 0 and not have_one_dimension(space.dimensions, unit_of(base), NONE)
+
+
+def _random_call(space: Workspace, deme: Deme, part: int) -> int:
+    """A base for the monomial that is a call, or 0."""
+    call = pick(space.parent, CALL, deme.random)
+    if call == NONE or deme.random.chance(0.5):
+        return simple_call(space, deme, part)
+    return 0 if space.dimensions.count and space.parent.which[call] == GROUP else copy_of(call)
+
+
+def simple_call(space: Workspace, deme: Deme, part: int) -> int:
+    """A base with no constant to fit, or 0: a logarithm, a wave, or a difference of variables."""
+    random, variables = deme.random, space.grammar.variables
+    first, count = variables.starts[part], variables.starts[part + 1] - variables.starts[part]
+    choice = random.below(len(deme.functions) + 2)
+    function = deme.functions[choice] if choice < len(deme.functions) else GROUP
+    is_wave = function in (SIN, COS)
+    for _ in range(count if is_wave or function in (LOG, GROUP) else 0):
+        variable, other = first + random.below(count), first + random.below(count)
+        is_alike = other != variable and have_one_dimension(space.dimensions, variable, other)
+        is_alike = is_alike and 0.1 < variables.typical[other] / variables.typical[variable] < 10
+        if function == GROUP and is_alike:
+            return call_of(GROUP, variable, other)
+        if function != GROUP and have_one_dimension(space.dimensions, variable, NONE):
+            if not is_wave:
+                return call_of(function, variable, NONE)
+            if variables.typical[variable] < 20:
+                plain = HALF if random.chance(0.25) else NONE
+                return call_of(
+                    function, variable, other if is_alike and random.chance(0.4) else plain
+                )
+    return 0
 
 
 def periodogram(space: Workspace, slot: int, angle: int, cycles: float) -> tuple[float, float]:

@@ -3,11 +3,12 @@
 import math
 
 from ..._engine.runtime.control import poll
+from ..._engine.runtime.double_vectors import highest, lowest
 from .archive import admit, level, niche_of
 from .deme import Deme, Workspace
 from .dimensions import balance
 from .expression import GROUP, TERM, VARIABLE, assign
-from .grammar import FREE_NUMBER, assess
+from .grammar import FREE_NUMBER, assess, priced
 from .least_squares import current_loss, minimise
 from .normal_form import free_coefficients, move_out, normalise, reduce_phases
 from .recording import ALL, NO_NUMBER, read_numbers, record
@@ -19,6 +20,7 @@ _STEPS, _LAST_STEPS, _TEMPLATE_STEPS, _FREE_STEPS, _STEPS_AFTER_ROUNDING = 12, 1
 _SHORT = 24  # larger candidates get free exponents ever more seldom
 _SMALL_SKELETON = 4  # terms
 _WITHIN = 3.0  # times the best loss at its size: a child that will not get there is dropped
+_POLE = 0.2  # in deviance a row: about what the choice will hold against one
 _NEGLIGIBLE = 0.03  # a fall in deviance that is not worth another step
 _FREE_WORTH = 0.03  # the share of the error that a unit of cost is worth, in rounding by stages
 
@@ -41,7 +43,7 @@ def judge(space: Workspace, deme: Deme, may_repeat: bool) -> bool:
     record_score = archive.records[level(size)]
     needed = archive.scores[niche_of(size, measures.style)]
     needed = min(needed, record_score + deme.sample.count * math.log(_WITHIN))
-    goal = exp((needed - deme.price * (measures.cost - _savings(space, deme))) / deme.sample.count)
+    goal = exp((needed - _priced(deme, measures.cost - _savings(space, deme))) / deme.sample.count)
     _fit(space, deme, _STEPS, goal)
     if child.loss < goal:
         is_record = _score(space, deme) < record_score - 0.02 * deme.sample.count
@@ -56,7 +58,7 @@ def judge(space: Workspace, deme: Deme, may_repeat: bool) -> bool:
         _fit_exponents(
             space,
             deme,
-            min(child.loss, exp((record_score - deme.price * measures.cost) / deme.sample.count)),
+            min(child.loss, exp((record_score - _priced(deme, measures.cost)) / deme.sample.count)),
         )
     return True
 
@@ -115,12 +117,16 @@ def _fit(space: Workspace, deme: Deme, steps: int, goal: float) -> None:
     read_numbers(space.fitter, space.child)
 
 
+def _priced(deme: Deme, cost: float) -> float:
+    return priced(cost, deme.price, deme.long_price)
+
+
 def _score(space: Workspace, deme: Deme) -> float:
     """Of the child, as it was last assessed."""
     if space.child.loss == math.inf:
         return math.inf
     deviance = deme.sample.count * log(max(space.child.loss, deme.sample.floor))
-    return deviance + deme.price * space.measures.cost
+    return deviance + _priced(deme, space.measures.cost)
 
 
 def _keep(space: Workspace, deme: Deme, is_record: bool) -> None:
@@ -137,7 +143,19 @@ def _keep(space: Workspace, deme: Deme, is_record: bool) -> None:
         record(space.fitter, child, NO_NUMBER)  # a rewrite may have lost a sign
         child.loss = current_loss(space.fitter.solver, deme.sample)
         size = _size(space, deme)
-        admit(deme.archive, niche_of(size, measures.style), child, size, _score(space, deme))
+        score = _score(space, deme) + _POLE * deme.sample.count * deme.is_final * _has_pole(space)
+        admit(deme.archive, niche_of(size, measures.style), child, size, score)
+
+
+def _has_pole(space: Workspace) -> bool:
+    """Whether a divisor of the child, as it was last recorded, changes sign."""
+    child, recorder = space.child, space.fitter
+    for node in range(1, child.count):
+        if child.kind[node] >= VARIABLE and child.number[node] < 0:
+            values = recorder.tape.vector(recorder.slots[node])
+            if lowest(values) < 0 < highest(values):
+                return True
+    return False
 
 
 def _is_consistent(space: Workspace, deme: Deme) -> bool:
@@ -188,10 +206,11 @@ def _snap(space: Workspace, deme: Deme) -> None:
     child = space.child
     if not assess(child, space.grammar, space.measures):
         return
-    score = _score(space, deme)
+    score, cost = _score(space, deme), space.measures.cost
+    worth = _priced(deme, cost) - _priced(deme, cost - 1)
     for _ in range(child.count):
         assign(space.backup, child)
-        node = round_numbers(space, deme, deme.price / deme.sample.count, 1, False)
+        node = round_numbers(space, deme, worth / deme.sample.count, 1, False)
         if node == NONE:
             return
         normalise(child, space.spare)
@@ -201,7 +220,7 @@ def _snap(space: Workspace, deme: Deme) -> None:
                 space,
                 deme,
                 _STEPS,
-                exp((score - deme.price * space.measures.cost) / deme.sample.count),
+                exp((score - _priced(deme, space.measures.cost)) / deme.sample.count),
             )
         if is_allowed and _score(space, deme) < score:
             score = _score(space, deme)

@@ -6,12 +6,14 @@ from .dimensions import Dimensions
 from .double_arithmetic import nearest
 from .expression import CALL, GROUP, SUM, VARIABLE, Expression, graft
 from .grammar import Grammar
+from .operations import MUL, SUB
 from .recording import Recorder
 from .scalars import Random, is_whole, raised
 from .tape import NONE, doubles
 
 _MOST_VARIABLES = 12
 _CALLS = 1 << 20  # more than there are variables
+HALF = -2  # for `call_of`
 _POWERS = (1.0, 1.0, 1.0, 1.0, 1.0, -1.0, -1.0, -1.0, 2.0, 2.0, -2.0)
 
 
@@ -73,11 +75,10 @@ class Monomial(Struct):
             factor = tree.end[factor]
 
     def record(self, recorder: Recorder) -> int:
-        """A slot with its values, if no base is a `call_of`."""
+        """A slot with its values."""
         slot = recorder.tape.one
         for at in range(self.count):
-            base = self.variables[at]
-            values = recorder.slots[-base] if base < 0 else recorder.bindings[base]
+            values = record_base(recorder, self.variables[at])
             slot = recorder.tape.times_power(slot, values, self.exponents[at])
         return slot
 
@@ -96,8 +97,13 @@ class Monomial(Struct):
                 copy = graft(tree, term, parent, -base)
                 tree.number[copy], tree.is_free[copy] = exponent, False
             elif base >= _CALLS:
-                inner = tree.add_term(tree.add_call(term, base // _CALLS - 1, exponent), 1.0)
-                tree.add(VARIABLE, inner, base % _CALLS, 1.0)
+                function, variable, other = _call_parts(base)
+                total = tree.add_call(term, function, exponent)
+                tree.add(
+                    VARIABLE, tree.add_term(total, 0.5 if other == HALF else 1.0), variable, 1.0
+                )
+                if other >= 0:
+                    tree.add(VARIABLE, tree.add_term(total, -1.0), other, 1.0)
             else:
                 tree.add(VARIABLE, term, base, exponent)
 
@@ -110,9 +116,31 @@ class Monomial(Struct):
         return size if 1e-300 < size < 1e300 else 1.0
 
 
-def call_of(function: int, variable: int) -> int:
-    """The base that is a function of a variable, such as sin(x)."""
-    return (function + 1) * _CALLS + variable
+def call_of(function: int, variable: int, other: int) -> int:
+    """The base that is a function of a variable: less another, or `HALF` of it, or else `NONE`."""
+    return ((function + 1) * _CALLS + other - HALF) * _CALLS + variable
+
+
+def _call_parts(base: int) -> tuple[int, int, int]:
+    return base // _CALLS // _CALLS - 1, base % _CALLS, base // _CALLS % _CALLS + HALF
+
+
+def unit_of(base: int) -> int:
+    """The first variable of a `call_of`."""
+    return base % _CALLS
+
+
+def record_base(recorder: Recorder, base: int) -> int:
+    """A slot with a base's values."""
+    if base < _CALLS:
+        return int(recorder.slots[-base] if base < 0 else recorder.bindings[base])
+    function, variable, other = _call_parts(base)
+    tape, slot = recorder.tape, int(recorder.bindings[variable])
+    if other == HALF:
+        slot = tape.apply(MUL, slot, tape.constant(0.5))
+    elif other != NONE:
+        slot = tape.apply(SUB, slot, recorder.bindings[other])
+    return slot if function == GROUP else tape.apply(function, slot, slot)
 
 
 def copy_of(node: int) -> int:

@@ -4,6 +4,7 @@ import math
 
 from .deme import Deme, Workspace
 from .expression import CALL, GROUP, TERM, VARIABLE, graft, pick, pick_child
+from .guidance import simple_call
 from .monomial import copy_of
 from .operations import ACOS, ASIN, COS, EXP, LOG, SIN, SUB
 from .tape import NONE
@@ -69,6 +70,10 @@ def draw_monomial(space: Workspace, deme: Deme, part: int) -> int:
         monomial.take_plain_step(space.dimensions, part, random)
     else:
         monomial.wander(space.dimensions, part, steps, random)
+    base = simple_call(space, deme, part) if model == NONE and random.chance(0.2) else 0
+    if base:
+        monomial.count = 0 if random.chance(0.5) else monomial.count
+        monomial.multiply(base, random.among((1.0, 1.0, 1.0, 2.0)))
     return model
 
 

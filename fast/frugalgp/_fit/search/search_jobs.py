@@ -16,7 +16,7 @@ from .normal_form import free_coefficients, normalise
 Job = Callable[[Task], None]
 
 _BROOD = 6  # moves that share one analysis of their parent
-_MOST_MOVES_A_CHILD = 8  # lest a grammar that allows few trees have no end
+_MOST_MOVES_A_CHILD = 12  # lest a grammar that allows few trees have no end
 
 
 def breed(task: Task) -> None:
