@@ -52,6 +52,7 @@ nav:
       - Notebooks: notebooks.md
   - Finding formulas:
       - fitting.md
+      - search.md
       - classes.md
       - tables.md
       - models.md

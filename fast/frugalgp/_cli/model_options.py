@@ -6,11 +6,8 @@ from pathlib import Path
 
 from .._core.errors import InputError
 from .._formulas.class_model import ClassModel
-from .._formulas.class_model import class_score_text as class_score_text
 from .._formulas.model import Model
 from .._formulas.model_file import read_document
-from .._formulas.scores import r2_text as r2_text
-from .._formulas.scores import score_text as score_text
 from .._run.outputs import refuse_checkpoint, refuse_source
 from .values import whole
 
