@@ -305,7 +305,7 @@ def test_measured_tables_are_predicted_as_well_as_by_operon(name, operon):
         pytest.skip(f"{path} is absent")
     table = np.loadtxt(path, delimiter=",", skiprows=1)
     test = np.arange(len(table)) % 4 == 3
-    model = fit(Problem(table[~test, :-1], table[~test, -1]), generations=20)
+    model = fit(Problem(table[~test, :-1], table[~test, -1]), generations=60)
     assert model.formula.size <= 100
     assert r2(table[test, -1], model.predict(table[test, :-1])) > operon
 

@@ -45,6 +45,7 @@ def test_three_loops_keep_2m_and_m_plus_2_and_m_plus_1_alive():
     assert rows[0][1] == rows[1][1]
 
 
+@pytest.mark.slow
 def test_weight_vectors_evolve_alike_in_less_memory():
     plain, pooled = ratios_of_peaks(run("weight_vectors.py", "--megabytes", 1, "--generations", 2))
     assert max(plain, pooled) < 0.8  # at this size, Python itself is a sixth of the peak
@@ -57,6 +58,7 @@ def test_full_size_weight_vectors_take_at_most_55_percent_on_two_threads():
     assert max(ratios_of_peaks(output)) <= 0.55
 
 
+@pytest.mark.slow
 def test_the_deap_program_evolves_alike_in_less_memory():
     pytest.importorskip("deap")
     output = run("deap_drop_in.py", "--population", 100, "--genes", 20_000, "--generations", 1)

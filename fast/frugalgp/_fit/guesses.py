@@ -1,4 +1,4 @@
-"""What anyone would try first, by least squares: a line, a power law and a quadratic."""
+"""What anyone would try first, by least squares: a line, a power law and two quadratics."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import combinations_with_replacement
@@ -29,7 +29,7 @@ def mean_of(rows: Rows) -> Nodes:
 def first_guesses(
     rows: Rows, functions: Collection[object], max_nodes: int, should_stop: Callable[[], bool]
 ) -> Iterator[Nodes]:
-    """Those that the functions can write."""
+    """Those that the functions can write. The last has roots and logarithms of the columns too."""
     shifts = {name: shift_of(values) for name, values in rows.columns.items()}
     columns: list[Nodes] = [(name, s, Op.SUB) if s else (name,) for name, s in shifts.items()]
     yield _sum(*forward_selection(columns, rows, max_nodes, should_stop))
@@ -38,18 +38,25 @@ def first_guesses(
     can_power = "pow" in functions or ("exp" in functions and "log" in functions)
     if one_sign and logs and can_power and "mul" in functions:
         on_logs = Rows(logs, np.log(np.abs(rows.target)), rows.weights, rows.positions)
-        terms = [(name,) for name in logs]
+        terms: list[Nodes] = [(name,) for name in logs]
         factor, powers = forward_selection(terms, on_logs, _POWER_LAW_NODES, should_stop)
         if abs(factor) < 700:
-            factors = [(*term, power, Op.POW, Op.MUL) for term, power in powers.items()]
+            raised = [(*term, power, Op.POW, Op.MUL) for term, power in powers.items()]
             yield (
                 float(np.exp(factor) * np.sign(rows.target[0])),
-                *(n for f in factors for n in f),
+                *(n for f in raised for n in f),
             )
-    if "mul" in functions and len(columns) ** 2 / 2 * len(rows) <= _MOST_PRODUCT_VALUES:
-        products = [(*a, *b, Op.MUL) for a, b in combinations_with_replacement(columns, 2)]
-        nodes = min(_QUADRATIC_NODES, max_nodes)
-        yield _sum(*forward_selection(columns + products, rows, nodes, should_stop))
+    curves: list[Nodes] = [(name, Op.LOG) for name in logs if "log" in functions]
+    curves += [
+        (name, Op.SQRT)
+        for name, values in rows.columns.items()
+        if "sqrt" in functions and values.min() >= 0 and len(np.unique(values)) > 2
+    ]
+    for factors, nodes in (columns, _QUADRATIC_NODES), (columns + curves, max_nodes):
+        if "mul" in functions and len(factors) ** 2 / 2 * len(rows) <= _MOST_PRODUCT_VALUES:
+            products = [(*a, *b, Op.MUL) for a, b in combinations_with_replacement(factors, 2)]
+            terms = [*factors, *products]
+            yield _sum(*forward_selection(terms, rows, min(nodes, max_nodes), should_stop))
 
 
 def _sum(intercept: float, weights: dict[Nodes, float]) -> Nodes:

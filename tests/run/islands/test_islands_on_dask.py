@@ -12,6 +12,7 @@ import time
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from frugalgp import Execution, InputError, Problem, RunError, Settings, fit, resume, run
@@ -360,13 +361,13 @@ def test_a_frozen_worker_leaves_the_best_large_tree_of_the_others(client, freeze
 
 
 @slow
-def test_fit_ends_with_what_it_last_heard_if_a_worker_freezes(client, freeze):
-    options = {"population": 10, "max_nodes": 12, "time_limit": 3, "islands": 2}
-    model = fit(
-        Problem.sextic(), NUMPY, cluster=client, on_generation=lambda _: freeze(), **options
-    )
+def test_fit_ends_with_a_model_if_a_worker_freezes(client, freeze):
+    x = np.linspace(0, 3, 30)
+    options = {"population": 10, "time_limit": 4, "islands": 2, "start": "sin(2.9*x0)"}
+    options.update(cluster=client, on_generation=lambda _: freeze())
+    model = fit(Problem(x, np.sin(3 * x) + 0.01 * np.cos(99 * x**2)), NUMPY, **options)
     assert (model.search.stop_reason, model.search.generations) == ("time-limit", 0)
-    assert model.score.r2 > 0.1
+    assert model.score.r2 > 0.99
 
 
 @slow
