@@ -29,7 +29,7 @@ def mean_of(rows: Rows) -> Nodes:
 def first_guesses(
     rows: Rows, functions: Collection[object], max_nodes: int, should_stop: Callable[[], bool]
 ) -> Iterator[Nodes]:
-    """Those that the functions can write. The last has roots and logarithms of the columns too."""
+    """Those that the functions can write. The last is in curves of the columns too."""
     shifts = {name: shift_of(values) for name, values in rows.columns.items()}
     columns: list[Nodes] = [(name, s, Op.SUB) if s else (name,) for name, s in shifts.items()]
     yield _sum(*forward_selection(columns, rows, max_nodes, should_stop))
@@ -46,17 +46,27 @@ def first_guesses(
                 float(np.exp(factor) * np.sign(rows.target[0])),
                 *(n for f in raised for n in f),
             )
-    curves: list[Nodes] = [(name, Op.LOG) for name in logs if "log" in functions]
-    curves += [
-        (name, Op.SQRT)
-        for name, values in rows.columns.items()
-        if "sqrt" in functions and values.min() >= 0 and len(np.unique(values)) > 2
-    ]
+    curves = [curve for name in rows.columns for curve in _curves(name, rows, functions)]
     for factors, nodes in (columns, _QUADRATIC_NODES), (columns + curves, max_nodes):
         if "mul" in functions and len(factors) ** 2 / 2 * len(rows) <= _MOST_PRODUCT_VALUES:
             products = [(*a, *b, Op.MUL) for a, b in combinations_with_replacement(factors, 2)]
             terms = [*factors, *products]
             yield _sum(*forward_selection(terms, rows, min(nodes, max_nodes), should_stop))
+
+
+def _curves(name: str, rows: Rows, functions: Collection[object]) -> list[Nodes]:
+    """A column's root and logarithm, or if it changes sign, a step and a hump at 0."""
+    values = rows.columns[name]
+    calls: list[Nodes] = [(name, Op.SQRT), *[(name, Op.LOG)] * bool(values.min() > 0)]
+    if values.min() < 0:
+        rate = 1.5 / max(float(np.abs(values).mean()), 1e-300)
+        calls = [(rate, name, Op.MUL, Op.TANH), (rate / 1.5, name, Op.MUL, Op.COS)] * bool(
+            values.max() > 0
+        )
+    allowed = [
+        getattr(Op, each.upper()) for each in ("sqrt", "log", "tanh", "cos") if each in functions
+    ]
+    return [call for call in calls if call[-1] in allowed and len(np.unique(values)) > 2]
 
 
 def _sum(intercept: float, weights: dict[Nodes, float]) -> Nodes:

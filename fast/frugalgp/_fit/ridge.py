@@ -17,7 +17,7 @@ from .objective import LOG_ODDS, Objective
 
 _PENALTIES = np.geomspace(1e-3, 3e3, 27)[:, np.newaxis]  # in rows
 _LINE_PRICE = 6.0  # in deviance
-_BENEFIT_OF_DOUBT = 1.0  # for each column. A row of classes says little about which to drop
+_UNNOTICED = 0.2  # the deviance by which leaving a column out may change a line of log-odds
 _NODES_A_TERM = 4
 _NEWTON_STEPS = 7
 
@@ -38,15 +38,16 @@ def best_line(objective: Objective, max_nodes: int, columns: int) -> Line | None
         return None
     ridge, chosen, best = _Ridge(objective, names), list(range(len(names))), (math.inf, [0])
     luck = 2 * math.log(columns / len(objective.rows.columns))  # of a column that was picked
-    benefit = _BENEFIT_OF_DOUBT if objective.kind == LOG_ODDS else 0.0
     while chosen:
         score, slopes, variances = ridge.solve(chosen)
         if 1 + _NODES_A_TERM * len(chosen) <= max_nodes:
-            best = min(best, (score + (luck - benefit) * len(chosen), chosen.copy()))
+            best = min(best, (score + luck * len(chosen), chosen.copy()))
         del chosen[int((slopes * slopes / variances).argmin())]
     if not best[0] < math.inf:
         return None
     line = line_of(objective, [names[each] for each in best[1]])
+    if objective.kind == LOG_ODDS and not luck:
+        line = Line(*ridge.projected((max_nodes - 1) // _NODES_A_TERM), line.score)
     return line._replace(score=line.score + luck * len(line.names))
 
 
@@ -95,6 +96,24 @@ class _Ridge:
         shrinking = 1 / (strengths + self._penalties[best := int(scores.argmin())])
         slopes, variances = dots(directions, pulls * shrinking), dots(directions**2, shrinking)
         return float(scores[best]), slopes, variances
+
+    def projected(self, most: int) -> tuple[list[str], Nodes]:
+        """The line in at most so many columns that comes closest to the one in all of them.
+
+        A row of classes says so little that columns chosen by their evidence would fit its luck.
+        """
+        chosen = list(range(len(self._names)))
+        full = self.solve(chosen)[1]
+        gram = self._gram + 1e-4 * self._count * np.eye(len(chosen))
+        while True:
+            strengths, directions = np.linalg.eigh(gram[np.ix_(chosen, chosen)])
+            kept = dots(directions, mix(dots(gram, full)[chosen], directions) / strengths)
+            losses = kept * kept / dots(directions**2, 1 / strengths)
+            if len(chosen) == 1 or (len(chosen) <= most and not losses.min() < _UNNOTICED):
+                slopes = np.zeros(len(full))
+                slopes[chosen] = kept
+                return [self._names[each] for each in chosen], self.formula(slopes)
+            del chosen[int(losses.argmin())]
 
     def predict(self, slopes: Doubles) -> Doubles:
         """The line's value in each row, given a slope for every column."""
