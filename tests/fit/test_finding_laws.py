@@ -102,6 +102,11 @@ def test_constants_print_without_rounding_debris():
     assert str(found(x, 0.7 * x / (0.1 + x)).formula) == "0.7*x/(x + 0.1)"
 
 
+def test_a_tables_own_rounding_leaves_no_debris():
+    x = np.linspace(1, 9, 50)
+    assert str(found(x, (2 * np.sqrt(x)).round(6)).formula) == "2*sqrt(x)"
+
+
 @pytest.mark.parametrize("limit", [{"generations": 0}, {"generations": None, "time_limit": 0.3}])
 def test_a_starting_formula_has_its_constants_fitted_first(limit):
     x = np.geomspace(0.05, 50, 80)

@@ -19,7 +19,8 @@ _FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 1e-8, 1e-15, 10.0
 WORTHWHILE = 0.01  # the fall in deviance that a step must bring for another to follow
 _UNNOTICED = 0.02  # the deviance that rounding may cost
 _DIGITS = range(3, 18)
-_DEBRIS, _ROUND_DIGITS = 1e-7, 5  # a constant this near a number of so few digits is taken for it
+_DEBRIS = (5, 1e-7), (2, 1e-5)  # a constant this near a number of so few digits is taken for it
+_FOR_A_ROUND_NUMBER = 300  # times as much may that cost, as it is unlikely to be chance
 
 
 def polish(
@@ -151,18 +152,18 @@ def round_constants(
 ) -> Parametrised:
     """The constants with the fewest digits that fit as well, so that what is printed is exact."""
     allowed = objective.deviance(form.formula()) + unnoticed
-    plain = {name: _shortened(value, _ROUND_DIGITS) for name, value in form.values.items()}
     plain = {
-        name: value
-        for name, value in plain.items()
-        if abs(value - form.values[name]) <= _DEBRIS * abs(value)
+        name: rounded
+        for digits, debris in _DEBRIS
+        for name, value in form.values.items()
+        if abs((rounded := _shortened(value, digits)) - value) <= debris * abs(value)
     }
-    if 0 < len(plain) < len(form.values):  # the others need all their digits, and may have to move
-        trial = form._replace(
-            values={**form.values, **polish(form.pinned(plain), objective, 2).values, **plain}
-        )
-        form = trial if objective.deviance(trial.formula()) <= allowed else form
-
+    if plain:  # the others may need all their digits, and have to move
+        moved = polish(form.pinned(plain), objective, 2).values
+        trial = form._replace(values={**form.values, **moved, **plain})
+        deviance = objective.deviance(trial.formula())
+        if deviance <= allowed + _FOR_A_ROUND_NUMBER * unnoticed:
+            form, allowed = trial, max(allowed, deviance + unnoticed)
     return fewest_digits(form, lambda t: objective.deviance(t.formula()) <= allowed < math.inf)
 
 
