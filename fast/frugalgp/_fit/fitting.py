@@ -161,16 +161,8 @@ class Fitting:
     ) -> Units | None:
         if not given:
             return None
-        names = with_frame_names(
-            tuple(name for name in given if name != problem.target_name), problem
-        )
-        renamed = dict(
-            zip(
-                (name for name in given if name != problem.target_name),
-                map(str, names),
-                strict=True,
-            )
-        )
+        inputs = tuple(name for name in given if name != problem.target_name)
+        renamed = dict(zip(inputs, map(str, with_frame_names(inputs, problem)), strict=True))
         given = {renamed.get(name, name): unit for name, unit in given.items()}
         units = Units.parse(given, problem.names, problem.target_name)
         if template is None and not units.can_make_target(problem.names):

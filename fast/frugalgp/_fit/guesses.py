@@ -57,16 +57,18 @@ def first_guesses(
 def _curves(name: str, rows: Rows, functions: Collection[object]) -> list[Nodes]:
     """A column's root and logarithm, or if it changes sign, a step and a hump at 0."""
     values = rows.columns[name]
-    calls: list[Nodes] = [(name, Op.SQRT), *[(name, Op.LOG)] * bool(values.min() > 0)]
-    if values.min() < 0:
+    low, high = values.min(), values.max()
+    if high <= 0 or len(np.unique(values)) <= 2:
+        return []
+    calls: dict[str, Nodes]
+    if low < 0:
         rate = 1.5 / max(float(np.abs(values).mean()), 1e-300)
-        calls = [(rate, name, Op.MUL, Op.TANH), (rate / 1.5, name, Op.MUL, Op.COS)] * bool(
-            values.max() > 0
-        )
-    allowed = [
-        getattr(Op, each.upper()) for each in ("sqrt", "log", "tanh", "cos") if each in functions
-    ]
-    return [call for call in calls if call[-1] in allowed and len(np.unique(values)) > 2]
+        calls = {"tanh": (rate, name, Op.MUL, Op.TANH), "cos": (rate / 1.5, name, Op.MUL, Op.COS)}
+    else:
+        calls = {"sqrt": (name, Op.SQRT)}
+        if low > 0:
+            calls["log"] = name, Op.LOG
+    return [call for function, call in calls.items() if function in functions]
 
 
 def _sum(intercept: float, weights: dict[Nodes, float]) -> Nodes:
