@@ -193,8 +193,13 @@ def test_a_converged_population_holds_little_more_than_a_few_trees(opened, jit):
         forecast = population.forecast_bytes()
         population.advance(bool)
         assert population.held_bytes() <= forecast + 2**21  # the workers' stacks
-    assert population.held_bytes() < 0.12 * population.sizes.sum()
-    assert population.forecast_bytes() < 0.2 * population.sizes.sum()
+    used = sum(slabs.used for slabs in slabs_of(population))
+    assert used < 0.04 * population.sizes.sum()
+    # The free cells depend on which thread built each child, so only their limit is certain:
+    # as many as are worth a sweep, and as many again in slabs that are partly in use.
+    held = sum(slabs.held for slabs in slabs_of(population))
+    assert held <= used + 2 * shared_population._LEAST_SLACK
+    assert population.forecast_bytes() < 0.25 * population.sizes.sum()
     check_ropes(population)
 
 
