@@ -76,7 +76,8 @@ def switch(target: Callable[..., Any], cases: Mapping[int, Callable[..., Any]]) 
         for function in cases.values():
             compile_as_is(function)
             case = Unit.current.compile(function, arguments[1:]).signature
-        return case.return_type(types.int64, *case.args)
+        # A case that always returns True has a literal type, which must not stand for the others.
+        return types.unliteral(case.return_type)(types.int64, *case.args)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         result = cgutils.alloca_once(builder, context.get_value_type(signature.return_type))
