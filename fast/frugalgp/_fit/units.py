@@ -47,10 +47,11 @@ class Units:
         """A formula's dimension, which has NaN in it if the formula is not consistent."""
         zero = np.zeros(self._count)
 
+        # Each part gives its dimension, and its value if it is constant, as an exponent must be.
         def leaf(node: Leaf) -> tuple[Doubles, float]:
-            return (
-                (self._columns.get(node, zero), math.nan) if isinstance(node, str) else (zero, node)
-            )
+            if isinstance(node, str):
+                return self._columns.get(node, zero), math.nan
+            return zero, node
 
         def agreed(*dimensions: Doubles) -> Doubles:
             is_same = all(np.allclose(each, dimensions[0], 0, _TOLERANCE) for each in dimensions)
@@ -66,9 +67,11 @@ class Units:
                 result = dimensions[0] * (0.5 if op is Op.SQRT else exponent)
             else:
                 result = agreed(zero, *dimensions)
-            return result, math.nan
+            values = [np.float64(value) for _, value in parts]
+            return result, math.nan if np.isnan(values).any() else float(op.compute(*values))
 
-        return fold(nodes, leaf, apply)[0]
+        with np.errstate(all="ignore"):
+            return fold(nodes, leaf, apply)[0]
 
     def allows(self, nodes: Nodes) -> bool:
         """Whether a formula is consistent, and has the target's dimension if it must."""
