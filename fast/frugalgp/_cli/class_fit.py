@@ -9,7 +9,8 @@ from .._core.settings import Execution
 from .._fit.classes import ClassFitting
 from .._fit.fit_options import FitOptions
 from .._formulas.class_model import ClassModel, class_score_text
-from .display import Display, say
+from .display import Display
+from .model_options import deliver
 from .progress import duration
 from .running import hint_at_numba
 from .table_options import read_classes
@@ -27,6 +28,8 @@ def wants_classes(arguments: argparse.Namespace) -> bool:
     """Whether to call `fit_classes`."""
     if arguments.class_weight and not arguments.classes:
         raise InputError("--class-weight needs --classes.")
+    if arguments.unit_entries and arguments.classes:
+        raise InputError("--units goes with a target that is a quantity, not with --classes.")
     return bool(arguments.classes)
 
 
@@ -37,25 +40,16 @@ def fit_classes(
     weights = _weights(arguments.class_weight)
     earlier = None if arguments.start_model is None else ClassModel.load(arguments.start_model)
     with closing(ClassFitting(options, execution)) as fitting:
-        if arguments.unit_entries:
-            raise InputError("--units goes with a target that is a quantity, not with --classes.")
         problem, classes = read_classes(arguments.table, arguments)
         if isinstance(weights, dict):
             weights = {_class_named(name, classes): weight for name, weight in weights.items()}
         hint_at_numba(execution)
         with nullcontext() if arguments.quiet else display:
             model = fitting.model(problem, classes, weights, earlier)
-        try:
-            if arguments.out is not None:
-                model.save(arguments.out)
-        finally:  # a failure to save must not lose the formulas, nor a closed pipe the model
-            if not arguments.quiet or fitting.signal is not None:
-                ending = "" if fitting.signal is None else ", and was told to stop"
-                say(f"The search took {duration(fitting.seconds)}{ending}.")
-            print(_report(model, len(problem.target)), flush=True)
-    if arguments.out is None:
-        say("To keep the model for `frugalgp predict`, pass --out MODEL.")
-    return 0 if fitting.signal is None else 128 + fitting.signal
+        stopped = "" if fitting.signal is None else ", and was told to stop"
+        ending = f"The search took {duration(fitting.seconds)}{stopped}."
+        report = _report(model, len(problem.target))
+        return deliver(model, report, ending, fitting.signal, arguments)
 
 
 def _weights(entries: list[str]) -> str | dict[str, float] | None:

@@ -3,12 +3,14 @@
 import argparse
 import os
 from pathlib import Path
+from signal import Signals
 
 from .._core.errors import InputError
 from .._formulas.class_model import ClassModel
 from .._formulas.model import Model
 from .._formulas.model_file import read_document
 from .._run.outputs import refuse_checkpoint, refuse_source
+from .display import say
 from .values import whole
 
 
@@ -39,6 +41,26 @@ def require_model_or_formula(arguments: argparse.Namespace) -> None:
         raise InputError("Give either a MODEL file or --formula TEXT.")
     if arguments.formula is not None and arguments.size is not None:
         raise InputError("--size chooses from a model's front, so it does not go with --formula.")
+
+
+def deliver(
+    model: Model | ClassModel,
+    report: str,
+    ending: str,
+    signal: Signals | None,
+    arguments: argparse.Namespace,
+) -> int:
+    """Save a fitted model, say how its search ended, print its report, and give the exit status."""
+    try:
+        if arguments.out is not None:
+            model.save(arguments.out)
+    finally:  # a failure to save must not lose the formulas, nor a closed pipe the model
+        if not arguments.quiet or signal is not None:
+            say(ending)
+        print(report, flush=True)
+    if arguments.out is None:
+        say("To keep the model for `frugalgp predict`, pass --out MODEL.")
+    return 0 if signal is None else 128 + signal
 
 
 def check_out(arguments: argparse.Namespace) -> None:

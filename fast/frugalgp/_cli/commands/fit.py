@@ -15,10 +15,10 @@ from ..._formulas.formula import Formula
 from ..._formulas.model import Model, Search
 from ..._run.arguments import IslandOptions
 from ..class_fit import add_class_options, fit_classes, wants_classes
-from ..display import Display, say
+from ..display import Display
 from ..fit_report import report
 from ..flags import add_define_flag, add_execution_flags, add_flags, given_with_definitions
-from ..model_options import check_out
+from ..model_options import check_out, deliver
 from ..progress import duration
 from ..running import hint_at_numba
 from ..table_options import add_table_options, problem_of, read_all
@@ -73,16 +73,9 @@ def execute(arguments: argparse.Namespace) -> int:
         with nullcontext() if arguments.quiet else display:
             model = fitting.model(problem, earlier, units)
         assert model.search is not None
-        try:
-            if arguments.out is not None:
-                model.save(arguments.out)
-        finally:  # a failure to save must not lose the formulas, nor a closed pipe the model
-            if not arguments.quiet or signals.first is not None:
-                say(_ending(model.search, fitting.limits.seconds))
-            print(*report(model, model.search, loss), sep="\n", flush=True)
-    if arguments.out is None:
-        say("To keep the model for `frugalgp predict`, pass --out MODEL.")
-    return 0 if signals.first is None else 128 + signals.first
+        ending = _ending(model.search, fitting.limits.seconds)
+        lines = report(model, model.search, loss)
+        return deliver(model, "\n".join(lines), ending, signals.first, arguments)
 
 
 def _options(arguments: argparse.Namespace, display: "FitDisplay") -> FitOptions:
