@@ -1,6 +1,6 @@
 """Which formulas a choice of functions can write."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from .._core.function import Function
 from .._core.nodes import Nodes, Op, fold, joined
@@ -10,23 +10,33 @@ _ALWAYS = {"add", "sub", "neg", "mul", "abs"}
 _NAMES = {Op.PDIV: "div", Op.PLOG: "log"}
 
 
+def with_implied(functions: Iterable[object]) -> set[str]:
+    """The built-in functions among these, and `div` and `pow` where the others can write them."""
+    names = {each for each in functions if isinstance(each, str)}
+    if "inv" in names:
+        names.add("div")
+    if {"exp", "log"} <= names:
+        names.add("pow")
+    return names
+
+
 def can_write(nodes: Nodes, functions: Sequence[str | Function]) -> bool:
     """Whether the formula calls nothing but these functions, and what they are defined by."""
-    names = _ALWAYS | {each for each in functions if isinstance(each, str)}
+    names = {*_ALWAYS, *functions}
     for each in functions:
         if isinstance(each, Function):
             body = each.fold([("x",)] * each.arity, lambda value: (value,), joined)
             names |= {_NAMES.get(node, node.name) for node in body if isinstance(node, Op)}
-    names |= {"div"} if "inv" in names else set()
-    names |= {"pow"} if {"exp", "log"} <= names else set()
-    names |= {"sqrt"} if "pow" in names else set()
+    writable = with_implied(names)
+    if "pow" in writable:
+        writable.add("sqrt")
     for previous, node in zip((None, *nodes), nodes, strict=False):
         if node is Op.POW and isinstance(previous, float) and previous % 0.5 == 0:
-            if previous % 1 and "sqrt" not in names:
+            if previous % 1 and "sqrt" not in writable:
                 return False
         elif node is Op.DIV and isinstance(previous, float):
             continue
-        elif isinstance(node, Op) and _NAMES.get(node, node.name) not in names:
+        elif isinstance(node, Op) and _NAMES.get(node, node.name) not in writable:
             return False
     return True
 

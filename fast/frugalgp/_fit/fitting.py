@@ -93,9 +93,8 @@ class Fitting:
         options = self._options
         if problem.kind != "regression":
             raise InputError(f"fit is for regression, and this problem is {problem.kind}. Use run.")
-        Alphabet.of(
-            Settings(functions=tuple(options.functions)), problem.names[:1]
-        )  # to check them
+        # This raises if a function does not suit a regression.
+        Alphabet.of(Settings(functions=tuple(options.functions)), problem.names[:1])
         starts, template = options.starts(problem, earlier), None
         if options.template is not None:
             template = Template.parse(options.template, problem, options.functions)

@@ -6,6 +6,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from .._core.nodes import Nodes, Op, printed_size
+from .calls import with_implied
 from .features import shift_of
 from .linear import NormalEquations, dots, gram_of, normalised
 from .objective import Objective
@@ -35,8 +36,7 @@ def first_guesses(
     yield _sum(*forward_selection(columns, rows, max_nodes, should_stop))
     one_sign = (rows.target > 0).all() or (rows.target < 0).all()
     logs = {name: np.log(values) for name, values in rows.columns.items() if (values > 0).all()}
-    can_power = "pow" in functions or ("exp" in functions and "log" in functions)
-    if one_sign and logs and can_power and "mul" in functions:
+    if one_sign and logs and {"mul", "pow"} <= with_implied(functions):
         on_logs = Rows(logs, np.log(np.abs(rows.target)), rows.weights, rows.positions)
         terms: list[Nodes] = [(name,) for name in logs]
         factor, powers = forward_selection(terms, on_logs, _POWER_LAW_NODES, should_stop)

@@ -13,7 +13,7 @@ from .._core.function import Function
 from .._core.nodes import Leaf, Nodes, Op, fold, joined, printed_size, variables
 from .._formulas.protection import show_everywhere
 from .._formulas.sums import total, write_sum
-from .calls import nesting
+from .calls import nesting, with_implied
 from .features import Feature, features_of, scale_of
 from .parametrised import Parametrised, own_name
 from .rows import Rows
@@ -70,7 +70,7 @@ class Language:
 
     def grammar(self) -> Grammar:
         """The rules, for the search."""
-        template, has = self.template, set(self.functions).intersection
+        template, names = self.template, with_implied(self.functions)
         bodies, allowed = self._bodies, {GROUP, *self.allowed}
         arities = [len(variables(b)) if isinstance(n, str) else n.arity for n, b in self._pairs]
         programs = [self._program(number, body) for number, body in enumerate(bodies)]
@@ -84,12 +84,12 @@ class Language:
                 [*(max(s, n != GROUP) for n, s in enumerate(sizes)), own_size], np.int64
             ),
             depths=np.array([nesting(body) for body in bodies], np.int64),
-            can_add=bool(has({"add", "sub"})),
-            can_multiply=bool(has({"mul"})),
-            can_divide=bool(has({"div", "inv"})),
-            can_square=bool(has({"square"})),
-            can_root=bool(has({"sqrt"})),
-            can_power=bool(has({"pow"})) or len(has({"exp", "log"})) == 2,
+            can_add="add" in names or "sub" in names,
+            can_multiply="mul" in names,
+            can_divide="div" in names,
+            can_square="square" in names,
+            can_root="sqrt" in names,
+            can_power="pow" in names,
             max_nesting=1 << 30 if self.max_nesting is None else self.max_nesting,
             constants=len(template.constants) if template else 0,
             linear_constants=template.linear if template else 0,

@@ -14,7 +14,6 @@ from .search.archive import new_archive
 from .search.deme import Deme
 from .search.expression import POW
 from .search.losses import Sample
-from .search.moves import LOTS
 from .search.operations import ACOS, ASIN, ATAN, COS, EXP, LOG, SIN, TANH
 from .search.scalars import Random
 
@@ -118,7 +117,6 @@ class Plan:
             random=Random(key=rng.bits(key, 0, 63)),
             tried=np.zeros(1 << 16, np.uint8),
             functions=np.repeat(functions, lots).astype(np.int64),
-            moves=np.array(LOTS, np.int64),
             max_size=rules.max_size,
             max_free_exponents=rules.max_free_exponents,
             freeing_rate=0.0 if rules.is_hall else 0.5,

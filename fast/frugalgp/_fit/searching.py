@@ -24,9 +24,7 @@ from .workers import Workers
 _FINALISTS, _SLACK = 12, 8.0  # from each hall, and by how much deviance they may miss its front
 _REPORTED = 5  # a generation, in case the islands are lost
 _LONGEST_LAW = 60  # a larger formula that looks exact is more likely a very good imitation
-_CHILDREN_TO_SHRINK = (
-    0.5  # times the cube of its size, which an exact formula is given to get shorter
-)
+_CHILDREN_TO_SHRINK = 0.5  # times the cube of its size: an exact formula's time to get shorter
 
 
 class Searching:

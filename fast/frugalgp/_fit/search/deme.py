@@ -29,8 +29,6 @@ class Deme(Struct):
     """How often each shape has been fitted, by hash."""
     functions: Ints
     """Those that moves may bring in. One that is there twice is chosen twice as often."""
-    moves: Ints
-    """The moves' numbers, likewise."""
     max_size: int
     max_free_exponents: int
     freeing_rate: float

@@ -3,6 +3,8 @@
 A move edits the workspace's child, which is a copy of the parent, and says whether to fit it.
 """
 
+import numpy as np
+
 from .archive import select
 from .deme import Deme, Workspace
 from .double_arithmetic import nearest
@@ -242,18 +244,18 @@ _TABLE = (
     (redraw, 0),
 )
 MOVES = {number: move for number, (move, _) in enumerate(_TABLE)}
-LOTS = tuple(number for number, (_, weight) in enumerate(_TABLE) for _ in range(weight))
-_REDRAW = len(_TABLE) - 1
+LOTS = np.repeat(np.arange(len(_TABLE)), [weight for _, weight in _TABLE])
+REDRAW = len(_TABLE) - 1
+
+
+def choose_move(space: Workspace, deme: Deme) -> int:
+    """A random move's number."""
+    constants, random = space.grammar.constants, deme.random
+    if constants and (space.child.count == constants + 1 or random.chance(0.15)):
+        return REDRAW
+    return int(LOTS[random.below(len(LOTS))])
 
 
 def make_move(number: int, space: Workspace, deme: Deme) -> bool:
     """The move of this number."""
     return MOVES[number](space, deme)
-
-
-def mutate(space: Workspace, deme: Deme) -> int:
-    """Make a random move. Returns 0 if the child is not worth a fit, 2 if only numbers changed."""
-    constants, random = space.grammar.constants, deme.random
-    if constants and (space.child.count == constants + 1 or random.chance(0.15)):
-        return 2 * make_move(_REDRAW, space, deme)
-    return 1 * make_move(deme.moves[random.below(len(deme.moves))], space, deme)

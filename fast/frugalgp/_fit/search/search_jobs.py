@@ -10,7 +10,7 @@ from .grammar import assess
 from .guidance import analyse
 from .judging import judge
 from .least_squares import load_sample
-from .moves import mutate, restate
+from .moves import REDRAW, choose_move, make_move, restate
 from .normal_form import free_coefficients, normalise
 
 Job = Callable[[Task], None]
@@ -39,8 +39,8 @@ def breed(task: Task) -> None:
         for _ in range(_BROOD if is_sound else 0):
             space.guide.tape.count = recorded
             assign(space.child, space.parent)
-            change = mutate(space, deme)
-            if change and judge(space, deme, change == 2):
+            move = choose_move(space, deme)
+            if make_move(move, space, deme) and judge(space, deme, move == REDRAW):
                 made += 1
                 # Some laws are two moves away, by way of a child that no archive would keep.
                 follows_on = space.child.loss < 2 * space.parent.loss and random.chance(0.05)
