@@ -6,40 +6,57 @@ python benchmarks/soak.py kills 100       one of them, at a chosen length
 
 import argparse
 import gc
+import io
 import json
+import multiprocessing
 import random
-import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import redirect_stderr, redirect_stdout
+from multiprocessing.process import BaseProcess
 from pathlib import Path
 
 import psutil
 
 import frugalgp
+from frugalgp._cli.main import main as frugalgp_main
 from frugalgp._core.settings import SCHEMES
 
 FLAT_MIB = 4.0
 """The growth in resident memory that passes for none."""
 
+# Forking from a process that has imported the engine saves most of each start.
+CAN_FORK = "forkserver" in multiprocessing.get_all_start_methods()
+PROCESSES = multiprocessing.get_context("forkserver" if CAN_FORK else "spawn")
+PRELOADED = ["__main__", "frugalgp._cli.commands.resume", "frugalgp._engine.runtime.jit"]
 
-def start(*words: object) -> subprocess.Popen[bytes]:
-    command = [sys.executable, "-m", "frugalgp", *map(str, words)]
-    return subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+
+def command(words: list[str]) -> None:
+    """Run a command line, in silence unless it fails."""
+    with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()) as errors:
+        status = frugalgp_main(words)
+    sys.exit(errors.getvalue() if status else 0)
+
+
+def start(*words: object) -> BaseProcess:
+    process = PROCESSES.Process(target=command, args=[list(map(str, words))])
+    process.start()
+    return process
 
 
 def finish(*words: object) -> None:
     process = start(*words)
-    errors = process.communicate()[1]
-    if process.returncode:
-        sys.exit(errors.decode())
+    process.join()
+    if process.exitcode:
+        sys.exit(1)
 
 
-def wait_for(condition: Callable[[], bool], process: subprocess.Popen[bytes]) -> None:
+def wait_for(condition: Callable[[], bool], process: BaseProcess) -> None:
     while not condition():
-        if process.poll() is not None:
-            sys.exit(f"The run ended by itself: {process.communicate()[1].decode()}")
+        if not process.is_alive():
+            sys.exit("The run ended by itself.")
         time.sleep(0.0001)
 
 
@@ -50,6 +67,8 @@ def digests(log: Path) -> list[tuple[int, str]]:
 
 def kills(count: int, engines: list[str], schemes: list[str], folder: Path) -> bool:
     """Kill a run again and again, and compare its log with an uninterrupted run's."""
+    if CAN_FORK:
+        PROCESSES.set_forkserver_preload(PRELOADED)
     chance = random.Random(0)
     checkpoint, log, partial = (
         folder / "run.ckpt",
@@ -76,7 +95,7 @@ def kills(count: int, engines: list[str], schemes: list[str], folder: Path) -> b
                 wait_for(partial.exists, process)
         finally:
             process.kill()
-            process.communicate()
+            process.join()
         in_mid_save += partial.exists()
     last = log.read_text().count("\n") + 2
     finish("resume", checkpoint, "--generations", last, "--engine", engines[0])

@@ -7,7 +7,7 @@ import random
 from contextlib import closing
 
 import pytest
-from lockstep import FAST_ENGINES, PLAIN, assert_same, history, needs_numba
+from lockstep import PLAIN, assert_same, history, needs_numba
 from samples import EVERY_FUNCTION, MUTATIONS, table
 
 from frugalgp import Execution, Function, Problem, Settings
@@ -84,17 +84,29 @@ def test_the_trees_stay_large_and_their_fitness_tells_them_apart(name):
     assert len(fitness - {math.inf}) >= 5
 
 
-@pytest.mark.parametrize("engine", FAST_ENGINES)
-@pytest.mark.parametrize("name", NAMES)
-def test_every_evaluation_and_scheme(name, engine):
+def check(name, engine, methods):
     problem, settings, expected = plain_run(name)
-    methods = list(itertools.product(EVALUATIONS, SCHEMES))
-    if name != "crossover" and engine == "numpy":  # it is slow on trees of this size
-        methods = [("full", "two-chains"), ("incremental", "fitness-first"), ("auto", "two-chains")]
-        methods.append(("auto", "shared"))
     for (evaluation, scheme), threads in zip(methods, itertools.cycle([1, 2, 3, 16])):
         how = Execution(engine=engine, threads=threads, evaluation=evaluation, scheme=scheme)
         assert_same(expected, history(problem, settings, how, len(expected) - 1), f"with {how}")
+
+
+@needs_numba
+@pytest.mark.parametrize("name", NAMES)
+def test_every_evaluation_and_scheme_when_compiled(name):
+    check(name, "jit", itertools.product(EVALUATIONS, SCHEMES))
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_main_evaluations_and_schemes_with_numpy(name):
+    methods = [("full", "two-chains"), ("incremental", "fitness-first"), ("auto", "two-chains")]
+    check(name, "numpy", [*methods, ("auto", "shared")])
+
+
+@pytest.mark.slow
+@pytest.mark.nogil
+def test_every_evaluation_and_scheme_with_numpy():
+    check("crossover", "numpy", itertools.product(EVALUATIONS, SCHEMES))
 
 
 @pytest.mark.parametrize("name", ["crossover", "sums, with mutation"])

@@ -7,7 +7,7 @@ import math
 import numpy as np
 import pytest
 import samples
-from lockstep import ENGINES, FAST_ENGINES, PLAIN, assert_same, history, problem_of
+from lockstep import ENGINES, FAST_ENGINES, PLAIN, assert_same, history, needs_numba, problem_of
 
 from frugalgp import Execution, Problem, Settings
 from frugalgp._core.settings import EVALUATIONS, SCHEMES
@@ -17,6 +17,7 @@ SCENARIOS = samples.scenarios()
 ROWS = (1, 15, 16, 17, 31, 33, 47, 48, 49, 95, 96, 97, 257, 1030)
 THREADS = (1, 2, 3, 16)
 METHODS = list(itertools.product(EVALUATIONS, SCHEMES))
+SLOW_BUT_NOGIL = [pytest.mark.slow, pytest.mark.nogil]
 
 
 @functools.cache
@@ -40,14 +41,23 @@ def test_seeds_and_thread_counts(name, threads, engine):
         check(*plain_run(name, seed), engine=engine, threads=threads)
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize(
+    ("engine", "quarters"),
+    [
+        ("reference", [0]),
+        ("numpy", [0]),
+        pytest.param("numpy", [1, 2, 3], marks=SLOW_BUT_NOGIL),
+        pytest.param("jit", [0, 1, 2, 3], marks=needs_numba),
+    ],
+)
 @pytest.mark.parametrize("name", SCENARIOS)
-def test_every_evaluation_and_scheme(name, engine):
-    # The slow reference takes a quarter of the combinations, a different quarter each time.
-    methods = METHODS[list(SCENARIOS).index(name) % 4 :: 4] if engine == "reference" else METHODS
-    for (evaluation, scheme), threads in zip(methods, itertools.cycle(THREADS)):
-        how = {"engine": engine, "threads": threads, "evaluation": evaluation, "scheme": scheme}
-        check(*plain_run(name, 1), **how)
+def test_every_evaluation_and_scheme(name, engine, quarters):
+    """Each scenario divides the combinations into quarters in its own way."""
+    turn = list(SCENARIOS).index(name)
+    for number, (evaluation, scheme) in enumerate(METHODS):
+        if (number - turn) % 4 in quarters:
+            how = {"engine": engine, "evaluation": evaluation, "scheme": scheme}
+            check(*plain_run(name, 1), threads=THREADS[(number + turn // 4) % 4], **how)
 
 
 @pytest.mark.parametrize("engine", FAST_ENGINES)

@@ -64,15 +64,33 @@ def test_nor_does_a_loss_that_loads_one_in_mid_run(set_mode, engine):
     assert digests(engine, loss=flushing) == digests("reference", loss=flushing) == expected
 
 
+def test_the_first_compile_is_announced(jit, tmp_path):
+    words = [sys.executable, "-m", "frugalgp", "run", "sextic", "--generations", "0"]
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    with subprocess.Popen(words, env=environment, stderr=subprocess.PIPE, text=True) as child:
+        is_announced = any("Compiling" in line for line in child.stderr)
+        child.kill()
+    assert is_announced
+
+
+SMALLEST_COMPILE = """
+import sys
+from frugalgp._engine.runtime.jit import compile_jobs
+from frugalgp._engine.scheme.interleaving import Script, play, replay
+compile_jobs((play,), Script, sys.stderr.write)
+print(replay([[0, 1], [1, 1]], 1, [0, 0, 0, 0], compiled=True))
+"""
+
+
 @pytest.mark.slow
 def test_a_damaged_compile_cache_is_replaced(jit, tmp_path):
     def run():
-        words = [sys.executable, "-m", "frugalgp", "run", "sextic", "--generations", "2"]
+        words = [sys.executable, "-c", SMALLEST_COMPILE]
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
         done = subprocess.run(words, env=environment, capture_output=True, text=True, check=True)
         return done.stdout, "Compiling" in done.stderr
 
-    formula, _ = run()
+    events, _ = run()
     for path in tmp_path.rglob("*.nb?"):
         path.write_bytes(path.read_bytes()[:100])
-    assert [run(), run()] == [(formula, True), (formula, False)]
+    assert [run(), run()] == [(events, True), (events, False)]

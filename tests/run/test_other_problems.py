@@ -136,7 +136,7 @@ def test_a_tree_that_the_user_keeps_outlasts_its_buffer(engine):
     assert len(kept) == 50 and all(str(tree) == text for tree, text in kept)
 
 
-@pytest.mark.parametrize("scheme", ["two-chains", "shared"])
+@pytest.mark.parametrize("scheme", ["two-chains", pytest.param("shared", marks=pytest.mark.slow)])
 def test_a_tree_of_any_depth_can_be_walked_and_pickled(scheme):
     def length(tree):
         node, count = tree.root, 0
