@@ -9,8 +9,9 @@ from ..evaluation.scoring import score, score_climbed
 from ..runtime.control import acquire, release
 from ..scheme.buffers import free_expr, get_expr
 from ..scheme.schedule import NO_CHILD
+from ..storage.slots import empty
 from ..storage.trees import NO_SLOT, Edit
-from .state import Run, Worker
+from .state import FlatWorker, Run, Worker
 
 
 def select_all(worker: Worker) -> None:
@@ -36,6 +37,14 @@ def seal_one(worker: Worker) -> None:
 def score_one(worker: Worker) -> None:
     """Evaluate the tree in the worker's donation slot."""
     score(worker.evaluator, worker.trees, worker.donation_slot)
+
+
+def free_slots(worker: FlatWorker) -> None:
+    """Give back the memory of every flat tree."""
+    slots = worker.trees.slots
+    for slot in range(len(slots.size)):
+        if slots.code.capacity[slot] or slots.marks.capacity[slot]:
+            empty(slots, slot)
 
 
 def adopt_buffers(worker: Worker) -> None:

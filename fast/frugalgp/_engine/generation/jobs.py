@@ -21,8 +21,9 @@ _TWO_CHAINS: tuple[Job, ...] = (
     two_chains.breed,
     two_chains.breed_in_line,
 )
+_FLAT: tuple[Job, ...] = (children.create_one, children.score_one, children.free_slots)
 _JOBS: dict[type[Worker], tuple[Job, ...]] = {
-    FlatWorker: (*_TWO_CHAINS, children.create_one, children.score_one, *fitness_first.JOBS),
+    FlatWorker: (*_TWO_CHAINS, *_FLAT, *fitness_first.JOBS),
     SharedWorker: (*_TWO_CHAINS, *sharing.JOBS),
 }
 

@@ -80,10 +80,7 @@ class TwoChains(KeepsCopies, FastPopulation[FlatWorker]):
 
     @staticmethod
     def _free_trees(workers: list[FlatWorker], jobs: Mapping[Job, Job]) -> None:
-        slots = workers[0].trees.slots
-        discard_all(slots.code)
-        discard_all(slots.marks)
-        slots.size[:] = slots.mark_count[:] = 0
+        jobs[children.free_slots](workers[0])
 
     def _expected_nodes(self) -> int:
         """About how many nodes will be held once the plan is carried out."""
