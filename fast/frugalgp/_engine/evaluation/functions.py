@@ -24,7 +24,7 @@ class FunctionTables(Struct):
     kernel: Ints
     """A built-in function's place in `KERNELS`."""
     native: Ints
-    """The address of a definition's machine code, which takes the address of the stack's top."""
+    """The address of a definition's machine code, or 0."""
     sources: Ints
     """Four words: for each cofactor, an offset, and a mask for adding the stack's top to that."""
     inversions: Floats

@@ -13,10 +13,10 @@ from ..._core.elementwise import bits_and, bits_xor
 from ..._core.primitives import ADD, DIV, FIRST_EXTRA, FIRST_UNARY, MOST_ARGUMENTS, MUL, SUB
 from ..runtime.control import poll
 from ..runtime.jit.instructions import is_within
-from ..runtime.jit.lanes import blend, load, store
+from ..runtime.jit.lanes import blend, call_on_stack, load, store
 from ..runtime.jit.twins import helper, twin_of
 from ..runtime.jit.unit import switch
-from ..runtime.native import BLOCK, LANES, address_of, bytes_at, call
+from ..runtime.native import BLOCK, LANES, address_of, bytes_at
 from ..storage.trees import ADDRESS, NODES
 from . import kernels
 from .evaluator import Data, Evaluator
@@ -70,7 +70,7 @@ def _apply_other(data: Data, opcode: int, top_address: int) -> int:
         return top_address
     result: int = top_address - _BLOCK_BYTES * data.arities.surplus[opcode]
     if data.tables.native[opcode]:
-        call(data.tables.native[opcode], top_address, 0, 0, 0, 0, 0)
+        store(result, call_on_stack(data.tables.native[opcode], load(top_address, 4), top_address))
     elif result == top_address:
         _apply_unary(data.tables.kernel[opcode], top_address)
     else:
@@ -81,6 +81,7 @@ def _apply_other(data: Data, opcode: int, top_address: int) -> int:
 def _run(data: Data, code: Bytes, start: int, end: int, row: int, top_address: int) -> int:
     """Interpret some nodes on one block. The stack's top is in memory before and after."""
     addresses, strides, first_leaf = data.leaf_address, data.leaf_stride, data.first_leaf
+    native, surplus = data.tables.native, data.arities.surplus
     top = load(top_address, 4)
     while end > start:
         end -= 1
@@ -92,6 +93,9 @@ def _run(data: Data, code: Bytes, start: int, end: int, row: int, top_address: i
         elif opcode < FIRST_UNARY:
             top_address -= _BLOCK_BYTES
             top = _arithmetic(opcode, top, load(top_address, 4))
+        elif opcode >= FIRST_EXTRA and native[opcode]:
+            top = call_on_stack(native[opcode], top, top_address)
+            top_address -= _BLOCK_BYTES * surplus[opcode]
         else:
             store(top_address, top)
             top_address = _apply_other(data, opcode, top_address)

@@ -152,6 +152,17 @@ def signature_of(arity: int) -> Any:
     return _BLOCK(*[_BLOCK] * arity)
 
 
+ON_STACK = _BLOCK(_BLOCK, INT)
+"""The signature of a function of a stack's top block, and of the address where that belongs."""
+
+
+@instruction(None, _BLOCK, INT, *ON_STACK.args)
+def call_on_stack(builder: Any, address: Any, top: Any, top_address: Any) -> Any:
+    """Call such a function's machine code. The block goes and comes back in registers."""
+    prototype = ir.FunctionType(top.type, [top.type, WORD])
+    return builder.call(builder.inttoptr(address, prototype.as_pointer()), [top, top_address])
+
+
 @instruction(None, _BLOCK, INT, _BLOCK, _BLOCK)
 def blend(builder: Any, choice: Any, a: Any, b: Any) -> Any:
     """a + b, a − b, a × b or b, for a choice from 0 to 3, without a branch.

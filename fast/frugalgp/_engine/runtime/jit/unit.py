@@ -97,28 +97,27 @@ def switch(target: Callable[..., Any], cases: Mapping[int, Callable[..., Any]]) 
 
 
 def composed(
-    functions: Mapping[Callable[..., Any], Any], emit: Callable[..., None]
-) -> Callable[[int], None]:
-    """A function of one integer for compiled code, made of calls of others, by their signatures.
+    own: Any, functions: Mapping[Callable[..., Any], Any], emit: Callable[..., Any]
+) -> Callable[..., Any]:
+    """A function for compiled code, of signature `own`, made of calls of others, by theirs.
 
-    `emit(builder, integer, call)` writes it, with `call(function, *values)` for each of those.
+    `emit(builder, call, *arguments)` writes it, with `call(function, *values)` for each of those.
     """
 
-    def target(_: int) -> None:
+    def target(*_: Any) -> Any:
         raise TypeError("This function exists only in compiled code.")
 
     def typer(arguments: Any) -> Any:
         for function, signature in functions.items():
             compile_as_is(function)
             Unit.current.compile(function, signature.args)
-        return types.void(types.int64)
+        return own
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         def call(function: Callable[..., Any], *arguments: Any) -> Any:
             return Unit.current.call(context, builder, function, functions[function], arguments)
 
-        emit(builder, values[0], call)
-        return context.get_dummy_value()
+        return emit(builder, call, *values)
 
     _teach(target, typer, lower)
     return target
