@@ -127,22 +127,29 @@ def _our_multiplexer(problem: Problem, size: int, seed: int) -> float:
     return time.perf_counter() - start if result.best_fitness == 0 else float("inf")
 
 
+def _race(inputs: int, size: int) -> float:
+    """How many times as fast as DEAP we solve a multiplexer, or at least so if DEAP is cut off."""
+    problem = Problem.multiplexer(inputs)
+    ours, theirs = (
+        [solve(problem, size, seed) for seed in SEEDS]
+        for solve in (_our_multiplexer, _deap_multiplexer)
+    )
+    solved = [sum(seconds < float("inf") for seconds in each) for each in (ours, theirs)]
+    bound = min(median(theirs), DEAP_SECONDS)
+    over = "over " if median(theirs) > DEAP_SECONDS else ""
+    print(
+        f"  {inputs} inputs, M = {size}: {median(ours):.4f} s ({solved[0]} solved) against "
+        f"{over}{bound:.2f} s ({solved[1]} solved): {over}{bound / median(ours):.0f}x"
+    )
+    return bound / median(ours)
+
+
 def multiplexers() -> None:
     """the median time to a solution over ten seeds, on one thread; DEAP is cut off at 45 s"""
     frugalgp.run(Problem.multiplexer(6), generations=1)  # loads the engine
-    for inputs, size in (6, 500), (11, 4000):
-        problem = Problem.multiplexer(inputs)
-        ours, theirs = (
-            [solve(problem, size, seed) for seed in SEEDS]
-            for solve in (_our_multiplexer, _deap_multiplexer)
-        )
-        solved = [sum(seconds < float("inf") for seconds in each) for each in (ours, theirs)]
-        bound = min(median(theirs), DEAP_SECONDS)
-        over = "over " if median(theirs) > DEAP_SECONDS else ""
-        print(
-            f"  {inputs} inputs, M = {size}: {median(ours):.3f} s ({solved[0]} solved) against "
-            f"{over}{bound:.1f} s ({solved[1]} solved): {over}{bound / median(ours):.0f}x"
-        )
+    # Our ten runs take under a tenth of a second together, so one round is at the host's mercy.
+    print(f"  the median of five rounds: {median(_race(6, 500) for _ in range(5)):.0f}x")
+    _race(11, 4000)
 
 
 def ant() -> None:

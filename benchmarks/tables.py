@@ -20,7 +20,7 @@ import numpy as np
 
 from frugalgp import read_table
 
-COLUMNS = 9
+COLUMNS, ROUNDS = 9, 5
 # Each form of the file, with what loadtxt needs to read it. If it cannot, it reads the clean one.
 FORMS: dict[str, dict[str, str] | None] = {
     "clean": {"delimiter": ","},
@@ -88,21 +88,26 @@ def in_new_process(*words: object) -> str:
     return subprocess.check_output([sys.executable, __file__, *map(str, words)], text=True)
 
 
+def in_turn(path: Path, baseline: Path) -> list[float]:
+    """Our seconds, peak and rows, then loadtxt's seconds and peak, then the ratio of the times."""
+    theirs = json.loads(in_new_process("--load", "loadtxt", baseline))
+    ours = json.loads(in_new_process("--load", "read_table", path))
+    return [*ours, *theirs[:2], ours[0] / theirs[0]]
+
+
 def compare(rows: int, forms: list[str]) -> None:
-    """Print a line for each form."""
+    """Print a line for each form, of medians."""
     print(f"{'':33}{'read_table':>16}{'loadtxt':>16}")
     print(f"{'file':16}{'MB':>6}{'rows':>11}" + f"{'s':>7}{'peak MB':>9}" * 2 + f"{'ratio':>7}")
-    baselines = {}
-    for form in dict.fromkeys(["clean", *forms]):
-        with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder:
+        for form in dict.fromkeys(["clean", *forms]):
             in_new_process("--rows", rows, "--write", path := Path(folder, form))
-            if FORMS[form] is not None:
-                baselines[form] = json.loads(in_new_process("--load", "loadtxt", path))
-            seconds, peak, kept = json.loads(in_new_process("--load", "read_table", path))
-            theirs, their_peak, _ = baselines.get(form, baselines["clean"])
+            baseline = path.with_name("clean") if FORMS[form] is None else path
+            rounds = [in_turn(path, baseline) for _ in range(ROUNDS)]
+            seconds, peak, kept, theirs, their_peak, ratio = np.median(rounds, axis=0)
             print(
-                f"{form:16}{path.stat().st_size / 1e6:6.0f}{kept:11,}{seconds:7.2f}"
-                f"{peak / 1e6:9.0f}{theirs:7.2f}{their_peak / 1e6:9.0f}{seconds / theirs:7.2f}"
+                f"{form:16}{path.stat().st_size / 1e6:6.0f}{kept:11,.0f}{seconds:7.2f}"
+                f"{peak / 1e6:9.0f}{theirs:7.2f}{their_peak / 1e6:9.0f}{ratio:7.2f}"
             )
 
 
