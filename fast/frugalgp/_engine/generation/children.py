@@ -7,9 +7,9 @@ from ..breeding.selection import select
 from ..evaluation.incremental import climb, index
 from ..evaluation.scoring import score, score_climbed
 from ..runtime.control import acquire, release
+from ..runtime.memory import discard_all
 from ..scheme.buffers import free_expr, get_expr
 from ..scheme.schedule import NO_CHILD
-from ..storage.slots import empty
 from ..storage.trees import NO_SLOT, Edit
 from .state import FlatWorker, Run, Worker
 
@@ -41,10 +41,8 @@ def score_one(worker: Worker) -> None:
 
 def free_slots(worker: FlatWorker) -> None:
     """Give back the memory of every flat tree."""
-    slots = worker.trees.slots
-    for slot in range(len(slots.size)):
-        if slots.code.capacity[slot] or slots.marks.capacity[slot]:
-            empty(slots, slot)
+    discard_all(worker.trees.slots.code)
+    discard_all(worker.trees.slots.marks)
 
 
 def adopt_buffers(worker: Worker) -> None:

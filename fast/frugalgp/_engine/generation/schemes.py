@@ -81,6 +81,8 @@ class TwoChains(KeepsCopies, FastPopulation[FlatWorker]):
     @staticmethod
     def _free_trees(workers: list[FlatWorker], jobs: Mapping[Job, Job]) -> None:
         jobs[children.free_slots](workers[0])
+        slots = workers[0].trees.slots
+        slots.size[:] = slots.mark_count[:] = 0
 
     def _expected_nodes(self) -> int:
         """About how many nodes will be held once the plan is carried out."""

@@ -1,4 +1,4 @@
-"""Compiled twins for copying, C calls, the lock and unsigned arithmetic."""
+"""Compiled twins for copying, freeing, C calls, the lock and unsigned arithmetic."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ from numba import types
 from numba.core import cgutils
 
 from ...._core import rng
-from .. import control, native
+from .. import control, memory, native
 from ..control import Control, SpinLock, poll
 from .structs import StructType
 from .twins import INT, WORD, instruction, twin_of
@@ -25,6 +25,13 @@ def _move(builder: Any, target: Any, source: Any, count: Any) -> None:
 def _call(builder: Any, address: Any, *arguments: Any) -> Any:
     prototype = ir.FunctionType(WORD, [WORD] * len(arguments))
     return builder.call(builder.inttoptr(address, prototype.as_pointer()), arguments)
+
+
+@twin_of(memory.discard_all)
+def _discard_all(blocks: memory.Blocks) -> None:
+    for block in range(len(blocks.capacity)):
+        if blocks.capacity[block]:  # or pages that were never used would be written
+            memory.discard(blocks, block)
 
 
 @instruction(native.prefetch, types.void, INT)
