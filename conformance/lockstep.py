@@ -1,12 +1,14 @@
 """Runs an engine beside the reference's plain run, and says where they first differ."""
 
 import importlib.util
+import itertools
 from contextlib import closing
 
 import pytest
 
 from frugalgp import Execution, Problem
 from frugalgp._core.problem import boolean_problem
+from frugalgp._core.settings import EVALUATIONS, SCHEMES
 from frugalgp._engine.engines import open_population
 from frugalgp._tools.conform.answers import describe
 from frugalgp._tools.conform.vectors import Vector, first_difference
@@ -14,6 +16,7 @@ from frugalgp._tools.conform.vectors import Vector, first_difference
 needs_numba = pytest.mark.skipif(not importlib.util.find_spec("numba"), reason="no numba")
 FAST_ENGINES = ["numpy", pytest.param("jit", marks=needs_numba)]
 ENGINES = ["reference", *FAST_ENGINES]
+METHODS = list(itertools.product(EVALUATIONS, SCHEMES))
 PLAIN = Execution(engine="reference", threads=1, evaluation="full", scheme="two-chains")
 
 

@@ -7,11 +7,11 @@ import random
 from contextlib import closing
 
 import pytest
-from lockstep import PLAIN, assert_same, history, needs_numba
+from lockstep import METHODS, PLAIN, assert_same, history, needs_numba
 from samples import EVERY_FUNCTION, MUTATIONS, table
 
 from frugalgp import Execution, Function, Problem, Settings
-from frugalgp._core.settings import EVALUATIONS, SCHEMES
+from frugalgp._core.settings import SCHEMES
 from frugalgp._engine.engines import open_population
 from frugalgp._tools.conform.vectors import from_bits
 
@@ -94,7 +94,7 @@ def check(name, engine, methods):
 @needs_numba
 @pytest.mark.parametrize("name", NAMES)
 def test_every_evaluation_and_scheme_when_compiled(name):
-    check(name, "jit", itertools.product(EVALUATIONS, SCHEMES))
+    check(name, "jit", METHODS)
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -106,7 +106,7 @@ def test_the_main_evaluations_and_schemes_with_numpy(name):
 @pytest.mark.slow
 @pytest.mark.nogil
 def test_every_evaluation_and_scheme_with_numpy():
-    check("crossover", "numpy", itertools.product(EVALUATIONS, SCHEMES))
+    check("crossover", "numpy", METHODS)
 
 
 @pytest.mark.parametrize("name", ["crossover", "sums, with mutation"])

@@ -7,16 +7,23 @@ import math
 import numpy as np
 import pytest
 import samples
-from lockstep import ENGINES, FAST_ENGINES, PLAIN, assert_same, history, needs_numba, problem_of
+from lockstep import (
+    ENGINES,
+    FAST_ENGINES,
+    METHODS,
+    PLAIN,
+    assert_same,
+    history,
+    needs_numba,
+    problem_of,
+)
 
 from frugalgp import Execution, Problem, Settings
-from frugalgp._core.settings import EVALUATIONS, SCHEMES
 from frugalgp._tools.conform.vectors import from_bits
 
 SCENARIOS = samples.scenarios()
 ROWS = (1, 15, 16, 17, 31, 33, 47, 48, 49, 95, 96, 97, 257, 1030)
 THREADS = (1, 2, 3, 16)
-METHODS = list(itertools.product(EVALUATIONS, SCHEMES))
 SLOW_BUT_NOGIL = [pytest.mark.slow, pytest.mark.nogil]
 
 
