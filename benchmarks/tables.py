@@ -109,6 +109,8 @@ def compare(rows: int, forms: list[str]) -> None:
                 f"{form:16}{path.stat().st_size / 1e6:6.0f}{kept:11,.0f}{seconds:7.2f}"
                 f"{peak / 1e6:9.0f}{theirs:7.2f}{their_peak / 1e6:9.0f}{ratio:7.2f}"
             )
+            if form != "clean":
+                path.unlink()
 
 
 if __name__ == "__main__":
