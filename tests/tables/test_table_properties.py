@@ -79,7 +79,7 @@ def seeds(quick, slow):
     )
 
 
-@seeds(400, 4000)
+@seeds(400, 8000)
 def test_any_mix_of_forms_gives_the_same_numbers(seeds):
     asked = 0
     for seed in seeds:
@@ -95,7 +95,7 @@ def test_any_mix_of_forms_gives_the_same_numbers(seeds):
     assert asked < len(seeds) / 10
 
 
-@seeds(600, 5000)
+@seeds(600, 10_000)
 def test_a_damaged_file_gives_a_sound_table_or_one_line(seeds):
     tables = 0
     for seed in seeds:
@@ -121,7 +121,7 @@ def test_a_damaged_file_gives_a_sound_table_or_one_line(seeds):
     assert len(seeds) / 10 < tables < len(seeds) * 0.9
 
 
-@seeds(120, 1500)
+@seeds(120, 3000)
 def test_parsing_a_block_at_once_agrees_with_parsing_its_cells(seeds, monkeypatch):
     def outcome(data):
         try:
